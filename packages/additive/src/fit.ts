@@ -79,19 +79,21 @@ export function addTerm({ coefficients, means }: FittedTerm, { block, gaps }: Te
   }
 }
 
-/** The predictors η of a fit on a table. `rowsOf` supplies each term's basis there. */
+/** The predictors η of a fit on a table. `rowsOf` supplies each term's basis there. The offset goes to `offsetOutputs`, or to all. */
 export function linearPredictor(
   fit: AdditiveFit,
   table: Table,
   offset: string | undefined,
   rowsOf: (term: LearnedTerm) => TermRows,
+  offsetOutputs?: readonly number[],
 ): Float64Array {
   const { rowCount } = table;
   const eta = new Float64Array(fit.intercept.length * rowCount);
   const offsets = offset === undefined ? undefined : table.numbers(offset);
   fit.intercept.forEach((intercept, k) => {
     eta.fill(intercept, k * rowCount, (k + 1) * rowCount);
-    if (offsets) for (let i = 0; i < rowCount; i++) eta[k * rowCount + i] += offsets[i];
+    if (offsets && (offsetOutputs?.includes(k) ?? true))
+      for (let i = 0; i < rowCount; i++) eta[k * rowCount + i] += offsets[i];
   });
   for (const fitted of fit.terms) addTerm(fitted, rowsOf(fitted.term), eta);
   return eta;

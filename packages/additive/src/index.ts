@@ -21,11 +21,11 @@ export { AdditiveModel, type Effect, type EffectOptions, type Interval } from '.
 export type { FitStatistics, InputProfile, TermSummary, TestError, Tuning } from './model/saved.js';
 export { fitBest } from './path/best.js';
 export { fitLinearOrNonlinear, type LinearOrNonlinearOptions } from './path/linear-or-nonlinear.js';
-export { pathMethod, type OpenPath, type PathFitter, type PathMethod, type RefitShared } from './path/method.js';
+export { pathMethod, type OpenPath, type PathMethod, type RefitShared } from './path/method.js';
 export { fitPath, type AdditivePath, type PathJob } from './path/path.js';
 export { sparseMethod, type SparseSettings } from './path/sparse.js';
 export { fitTuned } from './path/tune.js';
-export { gridOptionKeys, lambdaGrid, type GridOptions } from './path/walk.js';
+export { gridOptionKeys, lambdaGrid, type GridOptions, type PathFitter } from './path/walk.js';
 export { additivePlugin } from './plugin.js';
 export { predictorOn } from './predictor.js';
 export {

@@ -82,7 +82,7 @@ export function planTerms(data: PreparedData, options: TermOptions): TermPlan[] 
 export function planColumn({ table }: TrainingData, name: string, basis: Basis): TermPlan {
   const column = table.column(name);
   if (column.type === 'factor' || !hasMissing(column)) return { name, columns: [name], basis };
-  return { name, columns: [name], basis: basis.name === 'factor' ? basis : withMissing(basis), takesMissing: [name] };
+  return { name, columns: [name], basis: basis.categorical ? basis : withMissing(basis), takesMissing: [name] };
 }
 
 /** Learns a term's knots, range or levels from the rows. */

@@ -28,6 +28,8 @@ export interface LearnContext {
 
 /** The part of a Basis that prediction needs. It has `evaluate`, `block` or both. */
 export interface BasisReader<State = Json> extends Component {
+  /** Set when the basis reads each value as a label, a missing one too. Its term is then a factor, even of numbers. */
+  readonly categorical?: boolean;
   /** The basis functions at the given rows, one vector for each function. */
   evaluate?(state: State, columns: readonly Column[]): Float64Array[];
   /** The same matrix as an operator, where that is faster or smaller. */

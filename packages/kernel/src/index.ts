@@ -6,7 +6,7 @@ export type { Basis, BasisReader, Block, LearnContext } from './basis.js';
 export { describeComponent, type Component } from './component.js';
 export { SummandError, type ErrorCode } from './errors.js';
 export type { Json, JsonObject } from './json.js';
-export type { Loss, Objective, Response } from './loss.js';
+export type { ErrorMeasure, Loss, Objective, PilotFit, Predictor, Response } from './loss.js';
 export {
   MODEL_FORMAT_VERSION,
   withWarnings,

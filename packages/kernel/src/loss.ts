@@ -28,6 +28,33 @@ export interface Objective {
   linearTerm?(basis: Component, state: Json, columns: readonly string[]): Float64Array | undefined;
 }
 
+/** What one of a row's predictors means. */
+export interface Predictor {
+  /** What it is called where a row has several, such as "mean" or "spread". */
+  readonly name?: string;
+  /** Its scale in words, such as "log odds". The default is the target's own units, if the loss has no `mean`. */
+  readonly scale?: string;
+  /** Whether an offset is added to it. The default is the first predictor; for classes or several responses, all. */
+  readonly takesOffset?: boolean;
+}
+
+/** How the error of a fit is reported. */
+export interface ErrorMeasure {
+  /** Such as "log loss". */
+  readonly name: string;
+  /** The measure, from the deviance for each unit of weight. It must rise with the deviance. */
+  fromDeviance(deviance: number): number;
+}
+
+/** A first fit, from which a Loss may learn. */
+export interface PilotFit {
+  readonly response: Response;
+  /** The fitted predictors, with any offset. */
+  readonly eta: Float64Array;
+  /** With the intercept. */
+  readonly degreesOfFreedom: number;
+}
+
 /** How far predictors are from a response, and what they mean on the scale of that response. */
 export interface Loss extends Component {
   /** How the target is coded: as it is (the default), as two classes, or as any number of classes. */
@@ -42,10 +69,30 @@ export interface Loss extends Component {
   readonly coupled?: boolean;
   /** The dispersion, if the family fixes it (1 for binomial and Poisson). Otherwise tuners estimate it. */
   readonly dispersion?: number;
+  /**
+   * Set when the loss is a narrow smoothing of one with a kink, and `learn` only widens it for the sake of standard
+   * errors. A fit that gives none keeps the narrow form, and one that smooths by the curvature of each row refuses it.
+   */
+  readonly smoothedKink?: boolean;
+  /** What each predictor means. One entry stands for all of them. */
+  readonly predictors?: readonly Predictor[];
+  /** The default is the mean deviance. */
+  readonly measure?: ErrorMeasure;
   /** Checks the response and prepares to evaluate it. */
   bind(response: Response): Objective;
   /** Predictions on the scale of the response: the inverse link. The default is η itself. */
   mean?(eta: Float64Array, outputs: number): Float64Array;
+  /** The predictors that give these means: the inverse of `mean`. */
+  link?(mean: Float64Array, outputs: number): Float64Array;
+  /** The variance of a response of weight 1 at each mean, for a dispersion of 1. Pearson residuals need it. */
+  variance?(mean: Float64Array): Float64Array;
+  /** A rough intercept for each predictor, where the loss is finite. The default is the link of the average, or else zero. */
+  start?(response: Response): ArrayLike<number>;
+  /**
+   * Learns a parameter of the loss's own, such as a shape or a bandwidth. It returns the loss with that parameter in
+   * its `options`, and with no `learn`. Fits and calls alternate until the options settle, so `bind` needs a default.
+   */
+  learn?(fit: PilotFit): Loss;
   /** Draws new response values from the model with predictors η. */
   simulate?(eta: Float64Array, response: Response, dispersion: number, random: Random): Float64Array;
 }

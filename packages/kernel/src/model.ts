@@ -19,7 +19,7 @@ export function withWarnings<T extends object>(value: T, warnings: readonly stri
 }
 
 /** The version of the saved form that this release writes. It reads every version up to this one. */
-export const MODEL_FORMAT_VERSION = 1;
+export const MODEL_FORMAT_VERSION = 2;
 
 /** The saved form of any model: an envelope, and the fields of its kind beside it. */
 export type SavedModel = JsonObject & {

@@ -1,3 +1,5 @@
+import { SummandError } from '@summand/kernel';
+import { cross } from './matrices.js';
 import { scratchMemory } from './simd/memory.js';
 
 const PANEL = 16;
@@ -37,4 +39,43 @@ export function choleskySolve(u: Float64Array, b: Float64Array): Float64Array {
     for (let k = 0; k < j; k++) x[k] -= u[j * size + k] * value;
   }
   return x;
+}
+
+/** The Cholesky factor of A + diag(ridge), with the diagonal raised a little if rounding has left that singular. */
+export function factorise(matrix: Float64Array, size: number, ridge?: ArrayLike<number>): Float64Array {
+  for (const lift of [0, 1e-13, 1e-10, 1e-7, 1e-6]) {
+    const lifted = matrix.slice();
+    for (let j = 0; j < size; j++) lifted[j * size + j] += lift * matrix[j * size + j] + (ridge?.[j] ?? 0) + 1e-200;
+    const factor = cholesky(lifted, size);
+    if (factor) return factor;
+  }
+  const remedy = 'Check the data for extreme values, or use a larger penalty or fewer functions';
+  throw new SummandError('numerical-failure', `The fit met a singular system. ${remedy}.`);
+}
+
+/** U⁻ᵀ, which is lower triangular, for a factor from {@link cholesky}. */
+export function inverseTranspose(u: Float64Array, size: number): Float64Array {
+  const lower = new Float64Array(size * size);
+  // Two columns at a time, which halves the reads of U.
+  for (let j = 0; j < size; j += 2) {
+    const first = j * size;
+    const second = j + 1 < size ? first + size : first;
+    for (let i = j; i < size; i++) {
+      let a = i === j ? 1 : 0;
+      let b = i === j + 1 ? 1 : 0;
+      for (let k = j, at = i * size; k < i; k++) {
+        a -= u[at + k] * lower[first + k];
+        b -= u[at + k] * lower[second + k];
+      }
+      lower[second + i] = b / u[i * size + i];
+      lower[first + i] = a / u[i * size + i];
+    }
+  }
+  return lower;
+}
+
+/** The inverse of UᵀU, for a factor from {@link cholesky}. */
+export function choleskyInverse(u: Float64Array, size: number): Float64Array {
+  const lower = inverseTranspose(u, size);
+  return cross(lower, lower, size);
 }

@@ -60,3 +60,25 @@ export function meanAndVariance(a: Float64Array, weights: Float64Array): [number
   for (let i = 0; i < a.length; i++) squares += weights[i] * (a[i] - mean) * (a[i] - mean);
   return [mean, squares / total];
 }
+
+/** a − b. */
+export function difference(a: Float64Array, b: Float64Array): Float64Array {
+  return stepFrom(a, -1, b);
+}
+
+/** a + length·step, as a new vector. */
+export function stepFrom(a: Float64Array, length: number, step: Float64Array): Float64Array {
+  const result = a.slice();
+  addScaled(result, length, step);
+  return result;
+}
+
+/** 0, 1, …, count − 1. */
+export function range(count: number): number[] {
+  return Array.from({ length: count }, (_, k) => k);
+}
+
+/** The position of the first of the lowest values. */
+export function lowest(values: readonly number[]): number {
+  return values.reduce((best, value, index) => (value < values[best] ? index : best), 0);
+}

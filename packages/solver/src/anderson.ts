@@ -1,4 +1,5 @@
-import { addScaled, cholesky, choleskySolve, dot, sum } from '@summand/numerics';
+import { cholesky, choleskySolve, dot, sum } from '@summand/numerics';
+import { difference } from '@summand/numerics/internal';
 import type { Group } from './group.js';
 import type { QuadraticModel } from './quadratic-model.js';
 
@@ -68,12 +69,6 @@ export function cancellingShares(gram: Float64Array, count: number): Float64Arra
   const solution = choleskySolve(factor, new Float64Array(count).fill(1));
   const total = sum(solution);
   return solution.map((value) => value / total);
-}
-
-export function difference(a: Float64Array, b: Float64Array): Float64Array {
-  const result = a.slice();
-  addScaled(result, -1, b);
-  return result;
 }
 
 /** Σ shares[k]·vectors[k + 1], as a correction to the last vector: the shares can be large, and the differences are small. */

@@ -1,20 +1,19 @@
-import { checkNumber, checkpoint, type Objective } from '@summand/kernel';
-import { sum } from '@summand/numerics';
+import { checkNumber, checkpoint } from '@summand/kernel';
 import type { BlockCache } from './block-cache.js';
 import { Group } from './group.js';
+import type { Likelihood } from './likelihood/likelihood.js';
 import type { PathProblem } from './problem.js';
 import { ScaledBlock } from './scaled-block.js';
 
 /** A group for each term that is not constant on these rows, and the one vector that holds all their gradients. */
 export async function buildGroups(
   problem: PathProblem,
-  objective: Objective,
+  likelihood: Likelihood,
   { signal, cache }: { readonly signal?: AbortSignal; readonly cache?: BlockCache },
 ): Promise<{ groups: Group[]; gradients: Float64Array }> {
   const { terms, response } = problem;
-  const outputs = objective.outputs ?? 1;
-  const total = sum(response.weights);
-  const shares = response.weights.map((weight) => weight / total);
+  const { outputs, totalWeight } = likelihood;
+  const shares = response.weights.map((weight) => weight / totalWeight);
   const blocks: ScaledBlock[] = [];
   for (const term of terms) {
     const weight = checkNumber('A term weight', term.weight ?? 1, { min: 0 });
@@ -41,11 +40,7 @@ export async function buildGroups(
       thetas.subarray(start, end),
       gradients.subarray(start, end),
     );
-    const linear = objective.linearTerm?.(
-      term.basis,
-      term.state,
-      term.columns.map(({ name }) => name),
-    );
+    const linear = likelihood.linearTerm(term);
     if (linear) {
       const { size } = block.block;
       group.linear = new Float64Array(end - start);

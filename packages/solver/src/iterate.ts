@@ -1,7 +1,7 @@
-import { quote, SummandError, type Objective } from '@summand/kernel';
+import { quote, SummandError } from '@summand/kernel';
 import { addScaled, isZero, sum } from '@summand/numerics';
 import type { Group } from './group.js';
-import type { PathProblem } from './problem.js';
+import type { Likelihood } from './likelihood/likelihood.js';
 import { StoredColumns } from './stored-columns.js';
 
 /** Splits a vector into one view for each predictor. */
@@ -17,6 +17,7 @@ export class Iterate {
   /** 1/Σw, which turns the sums of a loss into means. */
   readonly perWeight: number;
   readonly intercept: Float64Array;
+  /** The fitted values, as the likelihood takes them. */
   readonly eta: Float64Array;
   readonly gradient: Float64Array;
   readonly curvature: Float64Array;
@@ -30,14 +31,13 @@ export class Iterate {
   private readonly gradients: Float64Array[];
 
   constructor(
-    private readonly problem: PathProblem,
-    private readonly objective: Objective,
+    readonly likelihood: Likelihood,
     groups: readonly Group[],
   ) {
-    this.outputs = objective.outputs ?? 1;
-    this.weights = problem.response.weights;
-    this.perWeight = 1 / sum(this.weights);
-    this.intercept = new Float64Array(this.outputs);
+    this.outputs = likelihood.outputs;
+    this.weights = likelihood.response.weights;
+    this.perWeight = 1 / likelihood.totalWeight;
+    this.intercept = likelihood.nullFit.intercept.slice();
     this.totals = new Float64Array(this.outputs);
     this.eta = new Float64Array(this.outputs * this.weights.length);
     this.stored = StoredColumns.create(groups, this.outputs, this.weights.length);
@@ -50,8 +50,7 @@ export class Iterate {
   predict(groups: readonly Group[]): void {
     const unstored = groups.filter(({ slot, theta }) => slot < 0 && !isZero(theta));
     splitOutputs(this.eta, this.outputs).forEach((eta, k) => {
-      if (this.problem.offset) eta.set(this.problem.offset);
-      else eta.fill(0);
+      eta.fill(0);
       let constant = this.intercept[k];
       for (const { scaled, theta } of unstored) constant += scaled.multiply(theta, k * scaled.size, eta);
       addConstant(eta, constant);
@@ -62,8 +61,8 @@ export class Iterate {
   }
 
   evaluate(): void {
-    const curvatureKnown = this.problem.loss.quadratic && this.step > 0;
-    this.loss = this.objective.evaluate(this.eta, this.gradient, curvatureKnown ? undefined : this.curvature);
+    const curvatureKnown = this.likelihood.loss.quadratic && this.step > 0;
+    this.loss = this.likelihood.evaluate(this.eta, this.gradient, curvatureKnown ? undefined : this.curvature);
     this.gradients.forEach((gradient, k) => (this.totals[k] = sum(gradient)));
     this.step++;
   }
@@ -74,7 +73,7 @@ export class Iterate {
     const remedy = 'Check the scale of the target and the offset';
     throw new SummandError(
       'numerical-failure',
-      `The loss ${quote(this.problem.loss.name)} or its gradient is not finite. ${remedy}.`,
+      `The loss ${quote(this.likelihood.loss.name)} or its gradient is not finite. ${remedy}.`,
     );
   }
 

@@ -5,8 +5,9 @@ import { buildGroups } from './build-groups.js';
 import { Certificate } from './certificate.js';
 import type { Group } from './group.js';
 import { Iterate } from './iterate.js';
-import { Newton } from './newton.js';
+import { Likelihood } from './likelihood/likelihood.js';
 import { checkCombination, type PathProblem, type Solution } from './problem.js';
+import { ProximalNewton } from './proximal-newton.js';
 import { Trend } from './trend.js';
 
 /** Solves one problem at any number of λ, each from the solution before it. */
@@ -32,10 +33,11 @@ export async function createPathSolver(
   );
   const tolerance = checkNumber('tolerance', problem.tolerance ?? 1e-4, { above: 0, below: 1 });
   const mostSweeps = checkNumber('maxIterations', problem.maxIterations ?? 10_000, { integer: true, min: 1 });
-  const objective = loss.bind(problem.response);
-  const { groups, gradients } = await buildGroups(problem, objective, options);
-  const iterate = new Iterate(problem, objective, groups);
-  const newton = new Newton(iterate, loss.quadratic === true, mostSweeps);
+  const accepts = { method: 'the path solver', severalPredictors: true, coupled: true, linearTerm: true };
+  const likelihood = new Likelihood(problem, accepts);
+  const { groups, gradients } = await buildGroups(problem, likelihood, options);
+  const iterate = new Iterate(likelihood, groups);
+  const newton = new ProximalNewton(iterate, loss.quadratic === true, mostSweeps);
   // A guess costs a pass over the rows, which is more than it saves where sweeps work on a Gram matrix.
   const sweepsRows = !loss.quadratic || iterate.outputs > 1;
   return new WorkingSetSolver(
@@ -66,7 +68,7 @@ class WorkingSetSolver implements PathSolver {
   constructor(
     private readonly groups: readonly Group[],
     private readonly iterate: Iterate,
-    private readonly newton: Newton,
+    private readonly newton: ProximalNewton,
     private readonly certificate: Certificate,
     private readonly tolerance: number,
     private readonly shiftInvariant: boolean,
@@ -74,8 +76,7 @@ class WorkingSetSolver implements PathSolver {
   ) {
     iterate.predict([]);
     iterate.evaluate();
-    // The size of the derivatives is only known once the intercept is near its place.
-    for (const share of [1e-3, 1e-3, NULL_TOLERANCE]) newton.minimise([], 0, share * iterate.gradientSize());
+    newton.minimise([], 0, NULL_TOLERANCE * iterate.gradientSize());
     this.nullDeviance = 2 * iterate.loss;
     const size = iterate.gradientSize();
     this.noise = NOISE * size;
@@ -101,7 +102,7 @@ class WorkingSetSolver implements PathSolver {
     this.newton.sweeps = 0;
     this.setWorking(this.working.filter((group) => group.weight === 0 || !isZero(group.theta)));
     let outside = this.violators(lambda, tolerance);
-    this.newton.leap(this.working, lambda, this.trend?.guess(lambda, this.working));
+    this.newton.tryPoint(this.working, lambda, this.trend?.guess(lambda, this.working));
     let inside: number;
     do {
       this.setWorking([...this.working, ...outside.groups.slice(0, Math.max(8, this.working.length))]);
@@ -138,9 +139,13 @@ class WorkingSetSolver implements PathSolver {
     const terms = working
       .filter((group) => group.weight === 0 || !isZero(group.theta))
       .map((group) => group.solved(lambda));
+    const { likelihood } = iterate;
+    for (const { coefficients, means } of terms) [coefficients, means].forEach((values) => likelihood.inUnits(values));
     return {
       lambda,
-      intercept: this.shiftInvariant ? new Float64Array(iterate.outputs) : iterate.intercept.slice(),
+      intercept: this.shiftInvariant
+        ? new Float64Array(iterate.outputs)
+        : likelihood.inUnits(iterate.intercept.slice()),
       terms: terms.sort((a, b) => a.index - b.index),
       termCount: terms.length,
       degreesOfFreedom: terms.reduce((total, term) => total + term.degreesOfFreedom, 0),

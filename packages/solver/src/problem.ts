@@ -9,6 +9,7 @@ import {
   type Penalty,
   type Response,
 } from '@summand/kernel';
+import { requireMethods } from './likelihood/needs.js';
 
 /** One block of coefficients: a basis that has learned its state, on the training columns. */
 export interface SolverTerm {
@@ -27,7 +28,7 @@ export interface PathProblem {
   readonly response: Response;
   readonly loss: Loss;
   readonly penalty: Penalty;
-  /** Added to every predictor of a row. */
+  /** Added to the predictors that take one: see `Predictor.takesOffset`. */
   readonly offset?: Float64Array;
   /** The largest optimality gap that counts as converged. The default is 1e-4. */
   readonly tolerance?: number;
@@ -77,14 +78,4 @@ export function checkCombination(loss: Loss, penalties: Iterable<Penalty>, bases
     );
   }
   for (const basis of new Set(bases)) requireMethods('basis', basis, ['learn', basis?.block ? 'block' : 'evaluate']);
-}
-
-function requireMethods(role: string, component: unknown, methods: readonly string[]): void {
-  const fields = component as Record<string, unknown> | undefined;
-  if (typeof component !== 'object' || typeof fields?.name !== 'string') {
-    const hint = typeof component === 'function' ? ` Call it: ${component.name}().` : '';
-    throw new SummandError('incompatible', `The ${role} must be an object with a name.${hint}`);
-  }
-  const lacking = methods.find((method) => typeof fields[method] !== 'function');
-  if (lacking) throw new SummandError('incompatible', `The ${role} ${quote(fields.name)} has no ${lacking} method.`);
 }

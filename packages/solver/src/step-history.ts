@@ -1,5 +1,6 @@
 import { addScaled, dot } from '@summand/numerics';
-import { cancellingShares, difference } from './anderson.js';
+import { difference } from '@summand/numerics/internal';
+import { cancellingShares } from './anderson.js';
 
 const DEPTH = 24;
 

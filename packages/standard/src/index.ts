@@ -29,7 +29,7 @@ export { standardReaders } from './readers.js';
 export { kernelSmoother, type KernelSmootherOptions } from './smoothers/kernel-smoother.js';
 export { projectionSmoother } from './smoothers/projection-smoother.js';
 export { aic, bic, cp, ebic, gcv } from './tuners/criteria.js';
-export type { RowLabels } from './tuners/folds.js';
+export type { RowLabels } from './tuners/labels.js';
 export { holdOut, type HoldOutOptions } from './tuners/hold-out.js';
 export { kFold, type KFoldOptions } from './tuners/k-fold.js';
 export type { Measure } from './tuners/scores.js';

@@ -12,6 +12,7 @@ import {
   type Response,
   type TableInput,
 } from '@summand/kernel';
+import { Likelihood, type Accepts } from '@summand/solver/internal';
 import { usablePredictors } from './predictors.js';
 import { codeEvents, codeTarget, type Family } from './target.js';
 import { checkFinite, counted, isMissingAt } from './values.js';
@@ -103,7 +104,7 @@ export function prepareData(data: TableInput, options: DataOptions, settings: Pr
     name,
     values: name === event ? codeEvents(table.column(name)) : table.numbers(name),
   }));
-  if (event !== undefined && typeof family === 'string' && family !== 'cox') {
+  if (event !== undefined && typeof family === 'string' && !loss.coupled) {
     throw new SummandError('invalid-option', `The option "event" is for the cox family, not ${family}.`);
   }
   const response: Response = {
@@ -147,7 +148,7 @@ export function takeRows(
   return { table: table.select(names).take(rows), response: takeResponse(response, rows), loss, offset };
 }
 
-function takeResponse(response: Response, rows: ArrayLike<number>): Response {
+export function takeResponse(response: Response, rows: ArrayLike<number>): Response {
   const extra = response.extra?.map(({ name, values }) => ({ name, values: takeValues(values, rows) }));
   return {
     ...response,
@@ -155,6 +156,16 @@ function takeResponse(response: Response, rows: ArrayLike<number>): Response {
     weights: takeValues(response.weights, rows),
     ...(extra && { extra }),
   };
+}
+
+/** The values of the offset, if there is one. */
+export function offsetOf({ table, offset }: TrainingData): Float64Array | undefined {
+  return offset === undefined ? undefined : table.numbers(offset);
+}
+
+/** The loss on these rows. It refuses one that the method cannot take. */
+export function likelihoodOf(data: TrainingData, accepts: Accepts): Likelihood {
+  return new Likelihood({ ...data, offset: offsetOf(data) }, accepts);
 }
 
 function columnOf(table: Table, role: string, given: string | ArrayLike<Cell>): Column {

@@ -1,13 +1,12 @@
 // Chooses the loss for a target, and codes the target as that loss wants it.
 import { checkChoice, quote, quoteAll, SummandError, Table, type Column, type Loss } from '@summand/kernel';
 import { extent, fewDistinct } from '@summand/numerics';
-import { binomial, cox, gaussian, multinomial, poisson, quantile } from '@summand/standard';
+import { families } from '@summand/standard/internal';
 import { counted, usedLevels } from './values.js';
 
 /** The built-in losses by name. `quantile` is the median; pass `quantile({ tau })` for another. */
-export type Family = 'gaussian' | 'binomial' | 'multinomial' | 'poisson' | 'cox' | 'quantile';
+export type Family = keyof typeof families;
 
-const LOSSES: Record<Family, () => Loss> = { gaussian, binomial, multinomial, poisson, cox, quantile };
 const MOST_CLASSES = 100;
 
 interface CodedTarget {
@@ -72,8 +71,9 @@ export function codeEvents(column: Column): Float64Array {
   );
 }
 
-function resolveLoss(family: Family | Loss): Loss {
-  if (typeof family === 'string') return LOSSES[checkChoice('family', family, Object.keys(LOSSES) as Family[])]();
+/** The loss that the option `family` stands for. */
+export function resolveLoss(family: Family | Loss): Loss {
+  if (typeof family === 'string') return families[checkChoice('family', family, Object.keys(families) as Family[])]();
   if (typeof family?.bind === 'function' && typeof family !== 'function') return family;
   throw new SummandError(
     'invalid-option',

@@ -8,6 +8,7 @@ import {
   type JsonObject,
 } from '@summand/kernel';
 import { blockOf, distinctValues, quantiles, sum } from '@summand/numerics';
+import { offsetOutputs } from '@summand/solver/internal';
 import type { PreparedData, TrainingData } from '../data/prepare.js';
 import { hasMissing, usedLevels } from '../data/values.js';
 import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, type TermRows } from '../fit.js';
@@ -46,9 +47,10 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
   const terms = fit.terms.map((fitted, j) =>
     saveTerm(fitted, data, report.terms?.[j], report.covariance !== undefined),
   );
-  const labelled = new Set(fit.terms.flatMap(({ term }) => (term.basis.name === 'factor' ? term.columns : [])));
+  const labelled = new Set(fit.terms.flatMap(({ term }) => (term.basis.categorical ? term.columns : [])));
   const used = new Set([...terms.flatMap(({ columns }) => columns), offset]);
   const outputs = response.classes ?? [response.name, ...(response.extra ?? []).map(({ name }) => name)];
+  const shifted = offsetOutputs(loss, response, fit.intercept.length);
   const saved: SavedAdditive = {
     format: 'summand-model',
     version: MODEL_FORMAT_VERSION,
@@ -61,8 +63,9 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
     outputs:
       fit.intercept.length === 1
         ? undefined
-        : Array.from(fit.intercept, (_, k) => outputs[k] ?? `${response.name} ${k + 1}`),
+        : Array.from(fit.intercept, (_, k) => loss.predictors?.[k]?.name ?? outputs[k] ?? `${response.name} ${k + 1}`),
     offset,
+    offsetOutputs: offset !== undefined && shifted.length < fit.intercept.length ? shifted : undefined,
     inputs: table.columns
       .filter(({ name }) => used.has(name))
       .map((column) => profile(column, labelled.has(column.name))),
@@ -133,7 +136,7 @@ function kindOf(fitted: FittedTerm, { table }: TrainingData): TermKind {
   const { columns, basis } = fitted.term;
   if (columns.length > 1) return 'interaction';
   const column = table.column(columns[0]);
-  if (column.type === 'factor' || basis.name === 'factor') return 'factor';
+  if (column.type === 'factor' || basis.categorical) return 'factor';
   const grid = gridOver([profile(column, false)], 33);
   const values = new Float64Array(fitted.means.length * grid.rowCount);
   addTerm(fitted, termRows(fitted.term, grid), values);

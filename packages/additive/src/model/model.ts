@@ -117,6 +117,11 @@ export class AdditiveModel implements Model {
     this.hasIntervals = saved.covariance !== undefined;
   }
 
+  /** The loss itself, with whatever it learned. It says what the predictors mean, and how the error is measured. */
+  get loss(): Loss {
+    return this.#loss;
+  }
+
   /**
    * One number for each row, on the scale of the response: for two classes the probability of the later one, and for
    * more the position in `classes` of the likeliest. With `scale: 'link'`, the predictors themselves.
@@ -234,13 +239,13 @@ export class AdditiveModel implements Model {
   /** @internal The same fit with another report. */
   revised(report: Pick<SavedAdditive, 'statistics' | 'details' | 'notes' | 'warnings'>): AdditiveModel {
     const bases = this.#fit.terms.map(({ term }) => term.basis);
-    return new AdditiveModel({ ...this.#saved, ...report }, this.#loss, bases);
+    return new AdditiveModel({ ...this.#saved, ...report }, this.loss, bases);
   }
 
   #predictor(data: TableInput): { eta: Float64Array; table: Table; warnings: string[] } {
-    const { offset } = this.#saved;
+    const { offset, offsetOutputs } = this.#saved;
     const { table, warnings } = matchInputs(data, this.inputs, offset);
-    const eta = linearPredictor(this.#fit, table, offset, (term) => termRows(term, table));
+    const eta = linearPredictor(this.#fit, table, offset, (term) => termRows(term, table), offsetOutputs);
     const bad = eta.findIndex((value) => !Number.isFinite(value));
     if (bad < 0) return { eta, table, warnings };
     throw new SummandError(
@@ -250,7 +255,7 @@ export class AdditiveModel implements Model {
   }
 
   #mean(eta: Float64Array): Float64Array {
-    return this.#loss.mean?.(eta, this.intercept.length) ?? eta;
+    return this.loss.mean?.(eta, this.intercept.length) ?? eta;
   }
 
   #contribution(position: number, table: Table): Float64Array {

@@ -97,6 +97,8 @@ export type SavedAdditive = SavedModel & {
   /** The name of each predictor, if there are several. */
   readonly outputs?: readonly string[];
   readonly offset?: string;
+  /** The positions of the predictors that take the offset, unless all do. From format version 2. */
+  readonly offsetOutputs?: readonly number[];
   readonly inputs: readonly InputProfile[];
   readonly intercept: readonly number[];
   readonly terms: readonly SavedTerm[];
@@ -206,6 +208,7 @@ function modelShape(): Shape {
     'classes?': ['string'],
     'outputs?': ['string'],
     'offset?': 'string',
+    'offsetOutputs?': ['number'],
     inputs: [input],
     intercept: ['number'],
     terms: [term],

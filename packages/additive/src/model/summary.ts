@@ -1,5 +1,5 @@
 // An additive model in words.
-import { printable, quote } from '@summand/kernel';
+import { printable, quote, type Loss } from '@summand/kernel';
 import { extent } from '@summand/numerics';
 import { counted } from '../data/values.js';
 import { formatNumber, formatTable } from './format.js';
@@ -112,7 +112,7 @@ function turningPoints(values: Float64Array, least: number): number[] {
   return turns;
 }
 
-function quality({ family, statistics }: AdditiveModel): string[] {
+function quality({ loss, statistics }: AdditiveModel): string[] {
   const { deviance, nullDeviance, degreesOfFreedom, tuning, testError, converged, gap } = statistics;
   const explained = (left: number, total: number): string =>
     `${(100 * (total > 0 ? 1 - left / total : 0)).toFixed(1)}%`;
@@ -122,7 +122,7 @@ function quality({ family, statistics }: AdditiveModel): string[] {
   const score = tuning?.scores?.[tuning.index ?? -1];
   if (testError) {
     const wrong = testError.errorRate === undefined ? '' : `, ${(100 * testError.errorRate).toFixed(1)}% misclassified`;
-    const error = lossText(family, testError.deviance, testError.standardError);
+    const error = lossText(loss, testError.deviance, testError.standardError);
     lines.push(
       `New rows: ${error}${wrong}, ${explained(testError.deviance, testError.nullDeviance)} explained (${printable(testError.method)})`,
     );
@@ -130,7 +130,7 @@ function quality({ family, statistics }: AdditiveModel): string[] {
     const error =
       tuning.heldOut === 'error-rate'
         ? `${(100 * score).toFixed(1)}% misclassified`
-        : lossText(family, score, tuning.standardErrors?.[tuning.index!]);
+        : lossText(loss, score, tuning.standardErrors?.[tuning.index!]);
     lines.push(`Held out: ${error} (a little optimistic, since it also chose λ)`);
   }
   return [
@@ -140,16 +140,11 @@ function quality({ family, statistics }: AdditiveModel): string[] {
 }
 
 /** A mean deviance in the form that is usual for its family. */
-function lossText(family: string, deviance: number, error?: number | null): string {
-  const halved =
-    family === 'quantile' ? 'check loss' : family === 'binomial' || family === 'multinomial' ? 'log loss' : undefined;
-  const [label, value, slope] =
-    family === 'gaussian'
-      ? ['root mean squared error', Math.sqrt(deviance), 0.5 / Math.sqrt(deviance)]
-      : halved
-        ? [halved, deviance / 2, 0.5]
-        : ['mean deviance', deviance, 1];
-  return `${label} ${formatNumber(value)}${error ? ` ± ${formatNumber(slope * error, 2)}` : ''}`;
+function lossText({ measure }: Loss, deviance: number, error?: number | null): string {
+  const measured = (value: number): number => measure?.fromDeviance(value) ?? value;
+  const spread = error && (measured(deviance + 1e-6 * error) - measured(deviance)) / 1e-6;
+  const label = printable(measure?.name ?? 'mean deviance');
+  return `${label} ${formatNumber(measured(deviance))}${spread ? ` ± ${formatNumber(spread, 2)}` : ''}`;
 }
 
 function signed(value: number): string {

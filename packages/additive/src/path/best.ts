@@ -1,6 +1,6 @@
 import { SummandError, type RunOptions, type Tuner } from '@summand/kernel';
 import type { AdditiveModel } from '../model/model.js';
-import { fitPath, type PathJob } from './path.js';
+import { fitPath, withLearnedLoss, type PathJob } from './path.js';
 import { fitTuned } from './tune.js';
 import { gridOptionKeys, type GridOptions } from './walk.js';
 
@@ -26,8 +26,10 @@ export async function fitBest<Settings>(
     return (await fitPath(jobs[0], { ...options, lambdas: [lambda] })).model(0);
   }
   let best: { model: AdditiveModel; score: number } | undefined;
+  // Scores can be compared only under one loss.
+  const { loss } = (await withLearnedLoss(jobs[0], options)).data;
   for (const [k, job] of jobs.entries()) {
-    const model = await fitTuned(job, tuner, {
+    const model = await fitTuned(job.data.loss.learn ? { ...job, data: { ...job.data, loss } } : job, tuner, {
       ...options,
       onProgress: ({ stage, fraction }) => onProgress?.({ stage, fraction: (k + fraction) / jobs.length }),
     });

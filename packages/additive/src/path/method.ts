@@ -1,25 +1,9 @@
-import type { Refit, RefitRequest, Response, Task, TestScore } from '@summand/kernel';
-import { sum } from '@summand/numerics';
+import type { Refit, RefitRequest, Task, TestScore } from '@summand/kernel';
 import { takeRows, type TrainingData } from '../data/prepare.js';
-import { likeliestClasses, type PathFit } from '../fit.js';
-import type { ModelReport } from '../model/build.js';
-import { predictorOn } from '../predictor.js';
-import { walkPath } from './walk.js';
-
-/** Fits one set of rows at any λ, each from the fit before. */
-export interface PathFitter {
-  /** The least λ that drops every penalised term. */
-  readonly lambdaMax: number;
-  readonly nullDeviance: number;
-  /** How many terms the fit can choose from. */
-  readonly candidateCount: number;
-  readonly warnings: readonly string[];
-  fit(lambda: number): PathFit | Promise<PathFit>;
-  /** What the model of one of these fits should report beyond the usual. */
-  describe?(fit: PathFit): Pick<ModelReport, 'terms' | 'details' | 'notes'>;
-  /** Turns the fit that a tuner chose into the final one, as by a refit. */
-  finish?(fit: PathFit): Promise<PathFit>;
-}
+import type { PathFit } from '../fit.js';
+import { Scorer } from '../scorer.js';
+import { toPoint } from './choose.js';
+import { walkPath, type PathFitter } from './walk.js';
 
 /** Learns everything that a method needs from the rows. The settings hold only data and components. */
 export type OpenPath<Settings> = (data: TrainingData, settings: Settings, signal?: AbortSignal) => Promise<PathFitter>;
@@ -51,45 +35,19 @@ export function pathMethod<Settings>(name: string, open: OpenPath<Settings>): Pa
       const lambdas = (request.lambdas ?? []).map((lambda) => scale * lambda);
       const fits = await walkPath(fitter, lambdas, data, { endEarly: true, signal });
       const padded = <T>(list: T[]): T[] => lambdas.map((_, k) => list[Math.min(k, list.length - 1)]);
-      const points = fits.map(({ lambda, deviance, degreesOfFreedom, termCount }) => ({
-        lambda,
-        deviance,
-        degreesOfFreedom,
-        termCount,
-      }));
       return {
         lambdaMax: fitter.lambdaMax,
-        points: padded(points),
-        scores: request.testRows ? padded(fits.map(scorer(data, request))) : [],
+        points: padded(fits.map(toPoint)),
+        scores: request.testRows ? padded(scoreFits(fits, data, { ...request, testRows: request.testRows })) : [],
       };
     },
   };
 }
 
-/** Rows of a coupled loss cannot be scored alone. They get what they add to the training rows (Verweij and van Houwelingen, 1993). */
-function scorer(data: TrainingData, { rows, testRows, keepPredictors }: RefitRequest): (fit: PathFit) => TestScore {
-  const { loss } = data;
-  const test = takeRows(data, testRows!);
-  const onTest = predictorOn(test.table, data.offset);
-  const joint = loss.coupled && rows ? takeRows(data, [...rows, ...testRows!]) : undefined;
-  const onJoint = joint && predictorOn(joint.table, data.offset);
-  const objective = loss.bind((joint ?? test).response);
-  const weight = sum(test.response.weights);
-  return (fit) => {
-    const eta = onTest(fit);
-    const deviance = onJoint
-      ? 2 * objective.evaluate(onJoint(fit)) - fit.deviance
-      : 2 * (fit.loss?.bind(test.response) ?? objective).evaluate(eta);
-    const hasClasses = loss.target === 'binary' || loss.target === 'classes';
-    return {
-      deviance: deviance / weight,
-      ...(hasClasses && { errorRate: errorRate(eta, test.response) }),
-      ...(keepPredictors && { predictor: eta }),
-    };
-  };
-}
-
-function errorRate(eta: Float64Array, { values, weights }: Response): number {
-  const guesses = likeliestClasses(eta, values.length);
-  return values.reduce((wrong, y, i) => wrong + weights[i] * Math.min(1, Math.abs(y - guesses[i])), 0) / sum(weights);
+function scoreFits(fits: PathFit[], data: TrainingData, request: RefitRequest & { testRows: Int32Array }): TestScore[] {
+  const scorer = new Scorer(data, request);
+  return fits.map((fit) => {
+    const eta = scorer.predict(fit);
+    return { ...scorer.score(eta, fit.loss), ...(request.keepPredictors && { predictor: scorer.heldOut(eta) }) };
+  });
 }

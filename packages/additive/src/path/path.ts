@@ -1,12 +1,15 @@
 import { checkNumber, type JsonObject, type RunOptions } from '@summand/kernel';
+import { lowest } from '@summand/numerics/internal';
+import { learnLoss } from '@summand/solver/internal';
 import type { PreparedData } from '../data/prepare.js';
 import { counted } from '../data/values.js';
 import type { PathFit } from '../fit.js';
 import { buildModel, measureImportance, type ModelLabels } from '../model/build.js';
 import type { AdditiveModel } from '../model/model.js';
 import type { Tuning } from '../model/saved.js';
-import type { PathFitter, PathMethod } from './method.js';
-import { isSeparated, lambdaGrid, walkPath, type GridOptions } from './walk.js';
+import { predictorFor } from '../predictor.js';
+import type { PathMethod } from './method.js';
+import { isSeparated, lambdaGrid, walkPath, type GridOptions, type PathFitter } from './walk.js';
 
 /** Fits at decreasing λ. Each list has an entry for each λ. */
 export interface AdditivePath {
@@ -42,11 +45,14 @@ export interface PathJob<Settings> extends ModelLabels {
   readonly relative?: boolean;
 }
 
+const PILOT_GRID: GridOptions = { lambdaCount: 12, lambdaMinRatio: 0.005 };
+
 /** Fits a whole path. */
 export async function fitPath<Settings>(
-  job: PathJob<Settings>,
+  given: PathJob<Settings>,
   options: GridOptions & RunOptions,
 ): Promise<AdditivePath> {
+  const job = await withLearnedLoss(given, options);
   const { data } = job;
   const { fitter, fits, planned } = await startPath(job, options);
   const warnings = [...data.warnings, ...fitter.warnings];
@@ -91,6 +97,25 @@ export async function fitPath<Settings>(
       return [...byTerm].map(([term, values]) => ({ term, values }));
     },
   };
+}
+
+/** The job, once its loss has learned its own parameters from the best fit on a short path, by GCV. */
+export async function withLearnedLoss<Settings>(job: PathJob<Settings>, run: RunOptions): Promise<PathJob<Settings>> {
+  if (!job.data.loss.learn || job.data.loss.smoothedKink) return job;
+  const { response } = job.data;
+  const rowCount = response.values.length;
+  const loss = await learnLoss(job.data.loss, async (loss) => {
+    const data = { ...job.data, loss };
+    const { fits } = await startPath({ ...job, data }, { ...(job.firstGrid ?? PILOT_GRID), signal: run.signal });
+    // A loss that leaves out its constant may be negative, and GCV needs it positive.
+    const least = Math.min(0, ...fits.map(({ deviance }) => deviance));
+    const scores = fits.map(({ deviance, degreesOfFreedom: df }) =>
+      df < rowCount / 2 ? (deviance - 2 * least) / (rowCount - df) ** 2 : Infinity,
+    );
+    const best = fits[lowest(scores)];
+    return { response, eta: predictorFor(data)(best), degreesOfFreedom: best.degreesOfFreedom + 1 };
+  });
+  return { ...job, data: { ...job.data, loss } };
 }
 
 export async function startPath<Settings>(

@@ -1,5 +1,6 @@
 import type { Penalty } from '@summand/kernel';
 import { createPathSolver } from '@summand/solver';
+import { offsetOf } from '../data/prepare.js';
 import { learnTerm, type TermPlan } from '../terms.js';
 import { pathMethod, type PathMethod } from './method.js';
 
@@ -15,7 +16,7 @@ export interface SparseSettings {
 export const sparseMethod: PathMethod<SparseSettings> = /* @__PURE__ */ pathMethod(
   'sparse-path',
   async (data, settings, signal) => {
-    const { table, response, loss, offset } = data;
+    const { table, response, loss } = data;
     const warnings = new Set<string>();
     const warn = (message: string): void => void warnings.add(message);
     const learned = settings.terms.map((plan) => learnTerm(plan, data, warn));
@@ -26,10 +27,7 @@ export const sparseMethod: PathMethod<SparseSettings> = /* @__PURE__ */ pathMeth
       penalty,
       columns: columns.map((name) => table.column(name)),
     }));
-    const solver = await createPathSolver(
-      { ...settings, terms, response, loss, offset: offset === undefined ? undefined : table.numbers(offset) },
-      { signal },
-    );
+    const solver = await createPathSolver({ ...settings, terms, response, loss, offset: offsetOf(data) }, { signal });
     return {
       lambdaMax: solver.lambdaMax,
       nullDeviance: solver.nullDeviance,

@@ -1,21 +1,11 @@
-import {
-  inlineExecutor,
-  quote,
-  SummandError,
-  type Choice,
-  type Loss,
-  type RunOptions,
-  type Tuner,
-  type TuningContext,
-} from '@summand/kernel';
-import { createRandom } from '@summand/numerics';
+import type { Choice, RunOptions, Tuner } from '@summand/kernel';
 import type { PathFit } from '../fit.js';
 import type { AdditiveModel } from '../model/model.js';
-import type { Tuning } from '../model/saved.js';
-import { predictorOn } from '../predictor.js';
-import type { PathFitter } from './method.js';
-import { modelAt, startPath, type PathJob } from './path.js';
-import { isSeparated, walkPath, type GridOptions } from './walk.js';
+import { predictorFor } from '../predictor.js';
+import { checkTuner, choosePoint, describeChoice, type TunablePath } from './choose.js';
+import type { RefitShared } from './method.js';
+import { modelAt, startPath, withLearnedLoss, type PathJob } from './path.js';
+import { isSeparated, walkPath, type GridOptions, type PathFitter } from './walk.js';
 
 /** Without a grid from the user, the path goes this far, and on by `FURTHER` for as long as the best λ is near its end. */
 const FIRST: GridOptions = { lambdaCount: 30, lambdaMinRatio: 0.03 };
@@ -30,18 +20,18 @@ const LEAST_GAIN = 0.005;
 
 /** Fits a path, lets the tuner choose a point, and returns the model there. */
 export async function fitTuned<Settings>(
-  job: PathJob<Settings>,
+  given: PathJob<Settings>,
   tuner: Tuner,
   options: GridOptions & RunOptions,
 ): Promise<AdditiveModel> {
-  checkTuner(tuner, job.data.loss);
+  checkTuner(tuner, given.data.loss);
+  const job = await withLearnedLoss(given, options);
   const isOpen =
     options.lambdas === undefined && options.lambdaCount === undefined && options.lambdaMinRatio === undefined;
   const { fitter, fits } = await startPath(job, isOpen ? { ...options, ...(job.firstGrid ?? FIRST) } : options);
   if (fits.length === 1) return modelAt(job, fitter, fits[0]);
 
-  const choose = async (): Promise<Choice> =>
-    checkChosen(await tuner.choose(tuningContext(job, fitter, fits, options)), tuner, fits.length);
+  const choose = (): Promise<Choice> => choosePoint(tuner, tunablePath(job, fitter, fits), options);
   const canGoOn = (): boolean => !isSeparated(fits.at(-1)!, fitter, job.data) && fits.at(-1)!.converged;
   const stretches = job.data.table.rowCount * fitter.candidateCount > LARGE.cells ? LARGE.stretches : 1;
   let choice = await choose();
@@ -66,25 +56,6 @@ export async function fitTuned<Settings>(
   return modelAt(job, fitter, (await fitter.finish?.(fit)) ?? fit, describeChoice(choice, tuner, fits), warnings);
 }
 
-/** Refuses a tuner that cannot work with the loss. */
-function checkTuner(tuner: Tuner, loss: Loss): void {
-  if (typeof tuner?.choose !== 'function') {
-    throw new SummandError(
-      'incompatible',
-      'The tuner must be an object with a name and a choose method, such as kFold().',
-    );
-  }
-  tuner.check?.(loss);
-}
-
-function checkChosen(choice: Choice, tuner: Tuner, count: number): Choice {
-  if (Number.isInteger(choice?.index) && choice.index >= 0 && choice.index < count) return choice;
-  throw new SummandError(
-    'incompatible',
-    `The tuner ${quote(tuner.name)} chose no position on a path of ${count} points.`,
-  );
-}
-
 /** Whether the lowest score, which a cautious rule may stop short of, is near the end and still worth following. */
 function isStillGaining({ index, lambda, scores }: Choice, count: number): boolean {
   if (lambda !== undefined) return false;
@@ -97,60 +68,28 @@ function isStillGaining({ index, lambda, scores }: Choice, count: number): boole
   );
 }
 
-function tuningContext<Settings>(
+function tunablePath<Settings>(
   job: PathJob<Settings>,
   fitter: PathFitter,
   fits: readonly PathFit[],
-  options: RunOptions,
-): TuningContext {
+): TunablePath<RefitShared<Settings>> {
   const { table, response, loss, offset, sourceRows, sourceRowCount, predictors } = job.data;
-  const { executor = inlineExecutor, signal, onProgress } = options;
-  const predictor = predictorOn(table, offset);
-  const lambdas = fits.map((fit) => fit.lambda);
+  const predictor = predictorFor(job.data);
   const needed = table.select(offset === undefined ? predictors : [...predictors, offset]);
-  const shared = {
-    data: { table: needed, response, loss, offset },
-    settings: job.settings,
-    lambdaMax: job.relative ? fitter.lambdaMax : undefined,
-  };
   return {
-    points: fits.map(({ lambda, deviance, degreesOfFreedom, termCount }) => ({
-      lambda,
-      deviance,
-      degreesOfFreedom,
-      termCount,
-    })),
+    points: fits,
     table,
     response,
     loss,
     sourceRows,
     sourceRowCount,
     candidateCount: fitter.candidateCount,
-    random: createRandom(options.seed ?? 1),
     predictor: (index) => predictor(fits[index]),
-    refit(requests) {
-      const onDone = (count: number): void => onProgress?.({ stage: 'tuning', fraction: count / requests.length });
-      onDone(0);
-      return executor.map(
-        job.engine,
-        shared,
-        requests.map((request) => ({ ...request, lambdas: request.lambdas ?? lambdas })),
-        { signal, onDone },
-      );
+    task: job.engine,
+    shared: {
+      data: { table: needed, response, loss, offset },
+      settings: job.settings,
+      lambdaMax: job.relative ? fitter.lambdaMax : undefined,
     },
-  };
-}
-
-function describeChoice(choice: Choice, tuner: Tuner, fits: readonly PathFit[]): Tuning {
-  const finite = (values?: readonly number[]): (number | null)[] | undefined =>
-    values?.map((value) => (Number.isFinite(value) ? value : null));
-  return {
-    criterion: choice.criterion ?? tuner.name,
-    lambdas: fits.map((fit) => fit.lambda),
-    termCounts: fits.map((fit) => fit.termCount),
-    index: choice.lambda === undefined ? choice.index : undefined,
-    scores: finite(choice.scores),
-    standardErrors: finite(choice.standardErrors),
-    heldOut: choice.heldOut,
   };
 }

@@ -1,7 +1,22 @@
 import { checkNumber, checkpoint, SummandError } from '@summand/kernel';
 import type { TrainingData } from '../data/prepare.js';
 import type { PathFit } from '../fit.js';
-import type { PathFitter } from './method.js';
+import type { ModelReport } from '../model/build.js';
+
+/** Fits one set of rows at any λ, each from the fit before. */
+export interface PathFitter {
+  /** The least λ that drops every penalised term. */
+  readonly lambdaMax: number;
+  readonly nullDeviance: number;
+  /** How many terms the fit can choose from. */
+  readonly candidateCount: number;
+  readonly warnings: readonly string[];
+  fit(lambda: number): PathFit | Promise<PathFit>;
+  /** What the model of one of these fits should report beyond the usual. */
+  describe?(fit: PathFit): Pick<ModelReport, 'terms' | 'details' | 'notes'>;
+  /** Turns the fit that a tuner chose into the final one, as by a refit. */
+  finish?(fit: PathFit): Promise<PathFit>;
+}
 
 /** The values of λ on a path. */
 export interface GridOptions {

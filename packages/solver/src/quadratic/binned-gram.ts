@@ -2,7 +2,7 @@
 import type { Column } from '@summand/kernel';
 import { blockOf, crossProduct, extent, fewDistinct } from '@summand/numerics';
 import { writeColumns, type Design } from './design.js';
-import { columnsOf, cross, place } from './matrices.js';
+import { columnsOf, cross, place } from '@summand/numerics/internal';
 
 type Codes = Uint8Array | Uint16Array;
 

@@ -1,7 +1,7 @@
 // Gives each term coordinates θ, with β = Tθ, in which all its penalties are diagonal and its functions have unit variance.
 import { checkNumber, quote, quoteAll, SummandError, type Block } from '@summand/kernel';
 import { addScaled, blockOf, dot, extent, gramOf, symmetricEigen, whiten } from '@summand/numerics';
-import { columnsOf, cross, diagonalOf, join, sandwich, times } from './matrices.js';
+import { columnsOf, cross, diagonalOf, join, sandwich, times } from '@summand/numerics/internal';
 import type { QuadraticPenalty, QuadraticTerm } from './problem.js';
 
 /** A direction with less than this share of the size of its parts is rounding error. */

@@ -1,6 +1,6 @@
 // REML, GCV and UBR of a working fit, on the scale of −2 log likelihood, with exact derivatives in ρ (Wood, 2008, 2011).
 import { dot, sum } from '@summand/numerics';
-import { times } from './matrices.js';
+import { times } from '@summand/numerics/internal';
 import type { SmoothingCriterion } from './problem.js';
 import type { Diagonal, WorkingFit } from './working-fit.js';
 

@@ -1,7 +1,7 @@
 // The model matrix X in the terms' coordinates: a column of ones, unless the loss has no use for it, then each centred term.
 import { addScaled, dot, sum } from '@summand/numerics';
 import type { TermCoordinates } from './coordinates.js';
-import { columnsOf, cross, times, transpose } from './matrices.js';
+import { columnsOf, cross, times, transpose } from '@summand/numerics/internal';
 
 export class Design {
   readonly size: number;

@@ -33,7 +33,7 @@ export interface QuadraticProblem {
   readonly terms: readonly QuadraticTerm[];
   readonly response: Response;
   readonly loss: Loss;
-  /** Added to every predictor of a row. */
+  /** Added to the predictors that take one: see `Predictor.takesOffset`. */
   readonly offset?: Float64Array;
   /**
    * Whether second derivatives come from binned columns. The default is to bin from 20,000 rows up. Values and gradients

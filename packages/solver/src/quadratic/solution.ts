@@ -1,30 +1,31 @@
 // From the solver's coordinates back to the coefficients of each basis.
 import { dot, sum } from '@summand/numerics';
 import type { Design } from './design.js';
-import type { Likelihood, Point } from './likelihood.js';
-import { join, transpose } from './matrices.js';
+import type { Deviance, Point } from './deviance.js';
+import { join, transpose } from '@summand/numerics/internal';
 import type { QuadraticOptions, QuadraticSolution } from './problem.js';
 import type { WorkingFit } from './working-fit.js';
 
 export function describeFit(
   design: Design,
-  likelihood: Likelihood,
+  deviance: Deviance,
   fit: WorkingFit,
   theta: Float64Array,
   dispersion: number,
   lambdas: readonly number[][],
 ): Pick<QuadraticSolution, 'intercept' | 'terms' | 'covariance'> {
-  const thetas = Array.from({ length: likelihood.outputs }, (_, k) => likelihood.forOutput(theta, k));
+  const thetas = Array.from({ length: deviance.outputs }, (_, k) => deviance.forOutput(theta, k));
+  const { likelihood } = deviance;
   const [freedoms, inverse] = [fit.freedoms(), fit.inverse()];
   const terms = design.terms.map(({ center, size }, index) => {
     const betas = thetas.map((own) => design.coefficients(index, own));
-    const places = likelihood.contrasts.flatMap((_, a) =>
+    const places = deviance.contrasts.flatMap((_, a) =>
       Array.from({ length: size }, (_, j) => a * design.size + design.starts[index] + j),
     );
     return {
       index,
-      coefficients: join(betas),
-      means: Float64Array.from(betas, (beta) => dot(beta, center)),
+      coefficients: likelihood.inUnits(join(betas)),
+      means: likelihood.inUnits(Float64Array.from(betas, (beta) => dot(beta, center))),
       degreesOfFreedom: Math.max(
         0,
         places.reduce((total, j) => total + freedoms[j], 0),
@@ -34,15 +35,19 @@ export function describeFit(
     };
   });
   return {
-    intercept: likelihood.nullIntercept.map((value, k) => value + (design.hasIntercept ? thetas[k][0] : 0)),
+    intercept: likelihood.inUnits(
+      likelihood.nullFit.intercept.map((value, k) => value + (design.hasIntercept ? thetas[k][0] : 0)),
+    ),
     terms,
-    covariance: thetas.map((_, k) => covarianceOf(design, likelihood, inverse, k).map((value) => dispersion * value)),
+    covariance: thetas.map((_, k) =>
+      covarianceOf(design, deviance, inverse, k).map((value) => dispersion * likelihood.units[k] ** 2 * value),
+    ),
   };
 }
 
 /**
  * From the sum of `squares` of a quadratic loss. For any other loss it is the ratio of squared gradients to curvatures,
- * which makes the covariance right on average even where the loss is no likelihood.
+ * which makes the covariance right on average even where the loss is no deviance.
  */
 export function estimateDispersion(
   { gradient, curvature }: Point,
@@ -60,7 +65,7 @@ export function estimateDispersion(
 }
 
 /** T·H⁻¹·Tᵀ for one predictor: over the intercept and then every term's coefficients. */
-function covarianceOf(design: Design, { contrasts }: Likelihood, inverse: Float64Array, output: number): Float64Array {
+function covarianceOf(design: Design, { contrasts }: Deviance, inverse: Float64Array, output: number): Float64Array {
   const size = design.terms.reduce((total, { block }) => total + block.size, 1);
   const count = design.size * contrasts.length;
   if (count === 0) return new Float64Array(size * size);

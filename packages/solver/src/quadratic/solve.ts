@@ -1,14 +1,16 @@
 // Penalised likelihood with quadratic penalties. Each reweighting chooses λ for its working model (Gu, 1992), with a
 // first-order term for how the weights move, so that the fixed point is stationary for the criterion itself (Wood, 2011).
-import { checkChoice, checkNumber, checkpoint, quote, SummandError } from '@summand/kernel';
+import { checkChoice, checkNumber, checkpoint, SummandError } from '@summand/kernel';
 import { crossProduct, extent, sum } from '@summand/numerics';
+import { Likelihood } from '../likelihood/likelihood.js';
+import { dampedStep, STALLED } from '../likelihood/newton.js';
 import { checkCombination } from '../problem.js';
 import { binnedGram } from './binned-gram.js';
 import { termCoordinates } from './coordinates.js';
 import { score, type Scoring } from './criteria.js';
 import { Design } from './design.js';
-import { Likelihood, type Point } from './likelihood.js';
-import { diagonalOf, isNearlyDiagonal } from './matrices.js';
+import { Deviance, type Point } from './deviance.js';
+import { diagonalOf, isNearlyDiagonal, stepFrom } from '@summand/numerics/internal';
 import { layOutPenalties } from './penalties.js';
 import type { QuadraticOptions, QuadraticProblem, QuadraticSolution } from './problem.js';
 import { clamp, scanSmoothing, searchSmoothing } from './search.js';
@@ -34,13 +36,13 @@ export async function solveQuadratic(
 /** Prepares for repeated fits on one design, as in a bootstrap. */
 export function createQuadraticSolver(problem: QuadraticProblem): QuadraticSolver {
   const { terms, response, loss, offset } = problem;
-  if (loss?.nonSmooth) {
-    const remedy = 'Use a smoothed version of it';
-    throw new SummandError(
-      'incompatible',
-      `The loss ${quote(loss.name)} is not smooth, and this fit needs its curvature. ${remedy}.`,
-    );
-  }
+  const accepts = {
+    method: 'a fit with quadratic penalties',
+    severalPredictors: true,
+    coupled: true,
+    linearTerm: true,
+  };
+  const observed = new Likelihood(problem, accepts);
   checkCombination(
     loss,
     [],
@@ -64,11 +66,12 @@ export function createQuadraticSolver(problem: QuadraticProblem): QuadraticSolve
     ? binnedGram(design)
     : (weights: Float64Array): Float64Array => crossProduct(design.matrix(), design.matrix(), rowCount, weights);
   const kept: { hessian?: Float64Array } = {};
-  return async (options = {}, values = response.values) => {
-    const likelihood = new Likelihood(design, gram, loss, { ...response, values }, offset);
-    if (likelihood.linear.length > MOST_COEFFICIENTS)
-      throw tooLarge(`${likelihood.linear.length} coefficients, and the most is ${MOST_COEFFICIENTS}`);
-    return iterate({ ...problem, binned }, design, likelihood, options, kept);
+  return async (options = {}, values) => {
+    const likelihood = values ? new Likelihood({ loss, response: { ...response, values }, offset }, accepts) : observed;
+    const deviance = new Deviance(design, gram, likelihood);
+    if (deviance.linear.length > MOST_COEFFICIENTS)
+      throw tooLarge(`${deviance.linear.length} coefficients, and the most is ${MOST_COEFFICIENTS}`);
+    return iterate({ ...problem, binned }, design, deviance, options, kept);
   };
 }
 
@@ -82,7 +85,7 @@ function tooLarge(what: string): SummandError {
 async function iterate(
   { loss, response, binned = false }: QuadraticProblem,
   design: Design,
-  likelihood: Likelihood,
+  objective: Deviance,
   options: QuadraticOptions,
   kept: { hessian?: Float64Array },
 ): Promise<QuadraticSolution> {
@@ -91,29 +94,24 @@ async function iterate(
     'usual',
     'carter-eagleson',
   ]);
-  let point = likelihood.at(new Float64Array(likelihood.linear.length));
+  let point = objective.at(new Float64Array(objective.linear.length));
   const nullDeviance = point.deviance;
-  if (!Number.isFinite(nullDeviance))
-    throw new SummandError(
-      'numerical-failure',
-      `The loss of ${quote(response.name)} is not finite. Check for extreme values.`,
-    );
-  let scoring = scoringOf(options, loss, design.rowCount * likelihood.contrasts.length, nullDeviance);
+  let scoring = scoringOf(options, loss, design.rowCount * objective.contrasts.length, nullDeviance);
   const hessianAt = (at: Point): Float64Array =>
-    loss.quadratic ? (kept.hessian ??= likelihood.hessian(at)) : likelihood.hessian(at);
+    loss.quadratic ? (kept.hessian ??= objective.hessian(at)) : objective.hessian(at);
   let hessian = hessianAt(point);
   const information = Math.max(0, extent(diagonalOf(hessian, point.theta.length))[1]) || sum(response.weights);
-  const layout = layOutPenalties(design, likelihood.contrasts.length, information);
+  const layout = layOutPenalties(design, objective.contrasts.length, information);
   const modelAt = (at: Point): WorkingModel => ({
     ...layout,
     theta: at.theta,
     deviance: at.deviance,
-    gradient: likelihood.gradient(at),
+    gradient: objective.gradient(at),
     hessian,
     isDiagonal: isNearlyDiagonal(hessian, at.theta.length, 1e-9),
     ridge: RIDGE * information,
   });
-  const tilts = !loss.quadratic && !loss.coupled && !binned && likelihood.outputs === 1 && layout.start.length > 0;
+  const tilts = !loss.quadratic && !loss.coupled && !binned && objective.outputs === 1 && layout.start.length > 0;
   const reach = layout.start.map(() => (loss.quadratic ? Infinity : 6));
   let lastMove = layout.start.map(() => 0);
   let fit = new WorkingFit(modelAt(point), layout.start);
@@ -123,7 +121,8 @@ async function iterate(
   };
   if (scoring.criterion !== 'reml' && !layout.isWarm && (loss.quadratic || score(fit, scoring) === Infinity))
     fit = scanSmoothing(fit, scoring, layout);
-  let [iterations, converged] = [0, false];
+  let iterations = 0;
+  let converged = false;
   while (!converged && iterations < maxIterations) {
     await checkpoint(options.signal);
     options.onProgress?.({ stage: 'smoothing', fraction: 1 - 0.8 ** iterations });
@@ -132,7 +131,7 @@ async function iterate(
     // Far from the optimum at the present λ, the working model says little about other λ.
     const isNear = loss.quadratic || fit.gain < unit * Math.max(10, fit.size / 4);
     if (tilts && isNear) {
-      const tilt = likelihood.weightSlope(point, scoring.criterion === 'reml' ? fit.inverse() : fit.inverseSquare());
+      const tilt = objective.weightSlope(point, scoring.criterion === 'reml' ? fit.inverse() : fit.inverseSquare());
       fit = new WorkingFit({ ...fit.model, tilt }, rho);
     }
     let settled = rho.length === 0;
@@ -152,31 +151,32 @@ async function iterate(
       ));
       const move = fit.rho.map((value, k) => value - rho[k]);
       // A parameter that swings back gets less room, which ends any cycle.
-      if (iterations > 5)
-        move.forEach(
-          (change, k) => change * lastMove[k] < 0 && -change / lastMove[k] > 0.5 && (reach[k] = Math.abs(change) / 2),
-        );
+      for (let k = 0; iterations > 5 && k < move.length; k++) {
+        const swingsBack = move[k] * lastMove[k] < 0 && Math.abs(move[k]) > Math.abs(lastMove[k]) / 2;
+        if (swingsBack) reach[k] = Math.abs(move[k]) / 2;
+      }
       lastMove = move;
     }
-    const next = descend(likelihood, point, fit);
+    const next = descend(objective, point, fit);
     const isExact = loss.quadratic && !binned && Math.abs(next.deviance) > 1e-4 * Math.abs(point.deviance);
-    converged = settled && (isExact || next === point || fit.gain < (rho.length > 0 ? 1e-6 : 1e-10) * unit);
+    const isStuck = next === point;
+    const least = Math.max((rho.length > 0 ? 1e-6 : 1e-10) * unit, isStuck ? STALLED * Math.abs(nullDeviance) : 0);
+    converged = settled && (isExact || fit.gain < least);
     point = next;
     iterations++;
-    if (converged) break;
+    if (converged || (isStuck && (settled || !isNear))) break;
     hessian = hessianAt(point);
     fit = new WorkingFit(modelAt(point), fit.rho);
   }
   options.onProgress?.({ stage: 'smoothing', fraction: 1 });
   const degreesOfFreedom = sum(fit.freedoms());
-  const deviance =
-    point.deviance - 2 * likelihood.linear.reduce((total, value, j) => total + value * point.theta[j], 0);
+  const deviance = point.deviance - 2 * objective.linear.reduce((total, value, j) => total + value * point.theta[j], 0);
   const dispersion =
     scoring.dispersion ??
     estimateDispersion(point, loss.quadratic ? deviance : undefined, fit, scoring.observations, estimator);
   return {
-    ...describeFit(design, likelihood, fit, point.theta, dispersion, layout.lambdasAt(fit.rho)),
-    eta: point.eta,
+    ...describeFit(design, objective, fit, point.theta, dispersion, layout.lambdasAt(fit.rho)),
+    eta: objective.likelihood.predictor(point.fitted),
     deviance,
     nullDeviance,
     degreesOfFreedom,
@@ -205,13 +205,11 @@ function scoringOf(
   return { criterion, observations, dispersion, dfCost, floor: 1e-20 * Math.abs(nullDeviance) + 1e-150 };
 }
 
-/** The working fit's step, halved until it lowers the penalised deviance; or the same point if none does. */
-function descend(likelihood: Likelihood, point: Point, fit: WorkingFit): Point {
-  const before = point.deviance + fit.penaltyAt(point.theta);
-  for (let length = 1; length > 1e-10; length /= 2) {
-    const next = likelihood.at(point.theta.map((value, j) => value + length * fit.step[j]));
-    if (next.deviance + fit.penaltyAt(next.theta) <= before - 0.1 * length * fit.gain) return next;
-    if (length * fit.gain < 1e-13 * Math.abs(before)) break;
-  }
-  return point;
+/** The working fit's step, damped until it lowers the penalised deviance; or the same point if it never does. */
+function descend(objective: Deviance, point: Point, fit: WorkingFit): Point {
+  const at = (length: number): { value: number; next: Point } => {
+    const next = objective.at(stepFrom(point.theta, length, fit.step));
+    return { value: next.deviance + fit.penaltyAt(next.theta), next };
+  };
+  return dampedStep(point.deviance + fit.penaltyAt(point.theta), { gain: fit.gain, at })?.next ?? point;
 }

@@ -1,7 +1,7 @@
 // The minimum of a quadratic model of the deviance plus diagonal penalties, at given log smoothing parameters ρ.
 import { SummandError } from '@summand/kernel';
 import { cholesky, choleskySolve, dot } from '@summand/numerics';
-import { cross, diagonalMatrix, invertFactor } from './matrices.js';
+import { cross, diagonalMatrix, choleskyInverse } from '@summand/numerics/internal';
 
 /** A diagonal penalty, by its entries that are not zero. */
 export interface Diagonal {
@@ -84,7 +84,7 @@ export class WorkingFit {
   /** H⁻¹. */
   inverse(): Float64Array {
     return (this.inverted ??= this.factor
-      ? invertFactor(this.factor, this.size)
+      ? choleskyInverse(this.factor, this.size)
       : diagonalMatrix(this.pivots.map((value) => 1 / value)));
   }
 

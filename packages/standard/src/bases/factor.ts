@@ -38,6 +38,7 @@ export function factor(options: Record<string, never> = {}): Basis {
 export function factorReader(): BasisReader<FactorState> {
   return {
     name: 'factor',
+    categorical: true,
     block(state, columns) {
       const { labels, codes } = labelsOf(columns);
       const position = new Map(state.levels.map((level, index) => [level, index]));

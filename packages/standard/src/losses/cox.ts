@@ -14,6 +14,7 @@ export function cox(options: { readonly ties?: 'efron' | 'breslow' } = {}): Loss
     shiftInvariant: true,
     coupled: true,
     dispersion: 1,
+    predictors: [{ scale: 'log hazard' }],
     bind: (response) => partialLikelihood(response, ties === 'efron'),
     mean: (eta) => eta.map(Math.exp),
   };

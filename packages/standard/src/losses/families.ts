@@ -1,5 +1,5 @@
 // The exponential families, with their canonical links. Each value is half the deviance.
-import { checkKeys, quote, SummandError, type Loss, type Response } from '@summand/kernel';
+import { checkKeys, quote, SummandError, type ErrorMeasure, type Loss, type Response } from '@summand/kernel';
 import { randomBinomial, randomPoisson } from '@summand/numerics';
 
 /** Squared error, Σw(y − η)²/2. */
@@ -8,6 +8,8 @@ export function gaussian(options: Record<string, never> = {}): Loss {
   return {
     name: 'gaussian',
     quadratic: true,
+    measure: { name: 'root mean squared error', fromDeviance: Math.sqrt },
+    variance: (mean) => mean.map(() => 1),
     bind: ({ values, weights }) => ({
       evaluate(eta, gradient, curvature) {
         let total = 0;
@@ -32,6 +34,8 @@ export function binomial(options: Record<string, never> = {}): Loss {
     name: 'binomial',
     target: 'binary',
     dispersion: 1,
+    predictors: [{ scale: 'log odds' }],
+    measure: halfDeviance('log loss'),
     bind(response) {
       checkRange(response, 'binomial', 1, 'two classes or proportions from 0 to 1');
       const { values, weights } = response;
@@ -54,6 +58,8 @@ export function binomial(options: Record<string, never> = {}): Loss {
       };
     },
     mean: (eta) => eta.map(logistic),
+    link: (mean) => mean.map((p) => Math.log(p / (1 - p))),
+    variance: (mean) => mean.map((p) => p * (1 - p)),
     simulate(eta, { classes, weights }, _dispersion, random) {
       return eta.map((value, i) => {
         const trials = classes ? 1 : Math.max(1, Math.round(weights[i]));
@@ -69,6 +75,7 @@ export function poisson(options: Record<string, never> = {}): Loss {
   return {
     name: 'poisson',
     dispersion: 1,
+    predictors: [{ scale: 'log rate' }],
     bind(response) {
       checkRange(response, 'poisson', Infinity, 'values of 0 or more');
       const { values, weights } = response;
@@ -87,9 +94,16 @@ export function poisson(options: Record<string, never> = {}): Loss {
       };
     },
     mean: (eta) => eta.map(Math.exp),
+    link: (mean) => mean.map(Math.log),
+    variance: (mean) => mean,
     simulate: (eta, { weights }, _dispersion, random) =>
       eta.map((value, i) => randomPoisson(weights[i] * Math.exp(value), random) / weights[i]),
   };
+}
+
+/** The measure of a loss that is reported as it is, and not doubled into a deviance. */
+export function halfDeviance(name: string): ErrorMeasure {
+  return { name, fromDeviance: (deviance) => deviance / 2 };
 }
 
 function logistic(eta: number): number {

@@ -1,4 +1,6 @@
 import { checkKeys, quote, SummandError, type Loss } from '@summand/kernel';
+import { rowSoftmax } from '@summand/numerics/internal';
+import { halfDeviance } from './families.js';
 
 /**
  * The Hessian of a row lies between zero and twice its diagonal. Steps on this multiple of the diagonal neither
@@ -13,6 +15,8 @@ export function multinomial(options: Record<string, never> = {}): Loss {
     name: 'multinomial',
     target: 'classes',
     dispersion: 1,
+    predictors: [{ scale: 'log odds' }],
+    measure: halfDeviance('log loss'),
     bind({ name, values, weights, classes }) {
       if (!classes) throw new SummandError('invalid-target', `The multinomial family needs classes in ${quote(name)}.`);
       const n = values.length;
@@ -22,7 +26,7 @@ export function multinomial(options: Record<string, never> = {}): Loss {
         evaluate(eta, gradient, curvature) {
           let total = 0;
           for (let i = 0; i < n; i++) {
-            total += weights[i] * (softmax(eta, i, shares) - eta[values[i] * n + i]);
+            total += weights[i] * (rowSoftmax(eta, i, shares) - eta[values[i] * n + i]);
             for (let k = 0; k < shares.length; k++) {
               if (gradient) gradient[k * n + i] = weights[i] * (shares[k] - Number(k === values[i]));
               if (curvature) curvature[k * n + i] = CURVATURE_FACTOR * weights[i] * shares[k] * (1 - shares[k]);
@@ -37,30 +41,20 @@ export function multinomial(options: Record<string, never> = {}): Loss {
       const shares = new Float64Array(outputs);
       const probabilities = new Float64Array(eta.length);
       for (let i = 0; i < n; i++) {
-        softmax(eta, i, shares);
+        rowSoftmax(eta, i, shares);
         for (let k = 0; k < outputs; k++) probabilities[k * n + i] = shares[k];
       }
       return probabilities;
     },
+    link: (probabilities) => probabilities.map(Math.log),
     simulate(eta, { values }, _dispersion, random) {
       const shares = new Float64Array(eta.length / values.length);
       return values.map((_, i) => {
-        softmax(eta, i, shares);
+        rowSoftmax(eta, i, shares);
         let drawn = 0;
         for (let left = random.uniform() - shares[0]; left > 0 && drawn < shares.length - 1;) left -= shares[++drawn];
         return drawn;
       });
     },
   };
-}
-
-/** Writes one row's class probabilities to `shares`, and returns the log of their normaliser. */
-function softmax(eta: Float64Array, row: number, shares: Float64Array): number {
-  const n = eta.length / shares.length;
-  let top = -Infinity;
-  for (let k = 0; k < shares.length; k++) top = Math.max(top, eta[k * n + row]);
-  let total = 0;
-  for (let k = 0; k < shares.length; k++) total += shares[k] = Math.exp(eta[k * n + row] - top);
-  for (let k = 0; k < shares.length; k++) shares[k] /= total;
-  return top + Math.log(total);
 }

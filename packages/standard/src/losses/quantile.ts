@@ -1,5 +1,6 @@
-import { checkKeys, checkNumber, type Loss } from '@summand/kernel';
+import { checkKeys, checkNumber, type Loss, type PilotFit } from '@summand/kernel';
 import { meanAndVariance, quantiles } from '@summand/numerics';
+import { halfDeviance } from './families.js';
 
 export type QuantileOptions = {
   /** The quantile to fit. The default is 0.5, the median. */
@@ -19,6 +20,9 @@ export function quantile(options: QuantileOptions = {}): Loss {
   return {
     name: 'quantile',
     options: { ...options, tau },
+    smoothedKink: true,
+    measure: halfDeviance('check loss'),
+    learn: options.bandwidth === undefined ? (fit) => quantile({ tau, bandwidth: learnBandwidth(fit) }) : undefined,
     bind({ values, weights }) {
       const h = options.bandwidth ?? (spread(values, weights) * values.length ** -0.25) / 20;
       return {
@@ -39,6 +43,16 @@ export function quantile(options: QuantileOptions = {}): Loss {
       };
     },
   };
+}
+
+/**
+ * Standard errors need the density of the residuals, which a narrow smoothing overstates. This is the bandwidth of He,
+ * Pan, Tan and Zhou (2023), on the scale of the residuals. A logistic kernel of unit scale has the deviation π/√3.
+ */
+function learnBandwidth({ response: { values, weights }, eta, degreesOfFreedom }: PilotFit): number {
+  const residuals = values.map((y, i) => y - eta[i]);
+  const rate = ((degreesOfFreedom + Math.log(values.length)) / values.length) ** 0.4;
+  return (spread(residuals, weights) * rate * Math.sqrt(3)) / Math.PI;
 }
 
 /** The standard deviation that the quartiles suggest, or the usual one if they are tied. */

@@ -9,8 +9,8 @@ import {
   type Tuner,
   type TuningContext,
 } from '@summand/kernel';
+import { lowest } from '@summand/numerics/internal';
 import { kFold } from './k-fold.js';
-import { lowest } from './scores.js';
 
 /**
  * Mallows's Cp, D/n + 2σ²·df/n. Unless `variance` gives σ² or the family fixes it, it is D/(n − df − 1) at the

@@ -1,48 +1,67 @@
-import { quote, SummandError, type Column, type TuningContext } from '@summand/kernel';
+// Deals rows into folds. Every method that holds rows out does it here, so all agree on what belongs together.
+import { SummandError, type Random, type Response } from '@summand/kernel';
 import { shuffle } from '@summand/numerics';
+import { lowest, range } from '@summand/numerics/internal';
 
-/** A label for each row of the user's table: the name of a column, or the labels themselves. */
-export type RowLabels = string | readonly (string | number | boolean)[];
-
-/** Labels as plain JSON, whatever kind of array they came in. */
-export function copyLabels(option: string, labels: RowLabels | ArrayLike<number>): RowLabels {
-  if (typeof labels === 'string') return labels;
-  if (typeof labels?.length === 'number') return Array.from<string | number | boolean>(labels);
-  throw new SummandError(
-    'invalid-option',
-    `${option} must be the name of a column, or an array with a value for each row.`,
-  );
+/** The rows to train on and those to score, both in increasing order. It is also a `RefitRequest`. */
+export interface Split {
+  readonly rows: Int32Array;
+  readonly testRows: Int32Array;
 }
 
-/** The labels of the training rows. */
-export function readLabels(option: string, labels: RowLabels, context: TuningContext): (string | number | boolean)[] {
-  if (typeof labels !== 'string' && labels.length !== context.sourceRowCount) {
-    throw new SummandError(
-      'invalid-option',
-      `${option} has ${labels.length} values, but the table has ${context.sourceRowCount} rows.`,
-    );
-  }
-  const values =
-    typeof labels === 'string'
-      ? cells(context.table.column(labels))
-      : Array.from(context.sourceRows, (row) => labels[row]);
-  const gap = values.findIndex((value) => value == null || Number.isNaN(value));
-  if (gap < 0) return values;
-  const source = typeof labels === 'string' ? `Column ${quote(labels)}` : option;
-  throw new SummandError(
-    'invalid-data',
-    `${source} has no value in row ${context.sourceRows[gap] + 1}, and the tuner needs one.`,
-  );
+/** What the dealer reads of the rows. A method with no target, such as a density, gives the weights alone. */
+export type Dealt = Pick<Response, 'weights'> & Partial<Response>;
+
+export interface DealOptions {
+  /** Rows with the same label stay together. */
+  readonly groups?: ArrayLike<unknown>;
+  /** Rows with the same number are spread evenly. It takes the place of `stratify`. */
+  readonly strata?: ArrayLike<number>;
+  /** Spread the response evenly. The default is to do so where a fold could miss a class, or every event of a rare count. */
+  readonly stratify?: boolean;
 }
 
-function cells(column: Column): (string | number)[] {
-  return column.type === 'numeric'
-    ? Array.from(column.values)
-    : Array.from(column.codes, (code) => column.levels[code]);
+/** A split for each fold. `count` defaults to 10, or 5 above 10,000 rows, or as many as there are rows or groups. */
+export function dealFolds(dealt: Dealt, count: number | undefined, random: Random, options: DealOptions = {}): Split[] {
+  const rowCount = dealt.weights.length;
+  const groups = options.groups && rowsByLabel(options.groups);
+  const available = groups?.length ?? rowCount;
+  checkEnough(count ?? 2, available, groups ? 'groups' : 'rows');
+  const folds = count ?? Math.min(available, rowCount > 10_000 ? 5 : 10);
+  const foldOf = new Int32Array(rowCount);
+  if (groups) dealGroups(groups, folds, random, foldOf);
+  else dealingOrder(dealt, random, options).forEach((row, position) => (foldOf[row] = position % folds));
+  return range(folds).map((fold) => splitRows(rowCount, (row) => foldOf[row] === fold));
+}
+
+/** One split that holds out this share of the rows. */
+export function dealHoldOut(dealt: Dealt, fraction: number, random: Random, options: DealOptions = {}): Split {
+  const isTest = new Uint8Array(dealt.weights.length);
+  dealingOrder(dealt, random, options).forEach(
+    (row, k) => (isTest[row] = Number(Math.round((k + 1) * fraction) > Math.round(k * fraction))),
+  );
+  return splitRows(isTest.length, (row) => isTest[row] === 1);
+}
+
+/** A split for each different label, which holds out the rows that have it. */
+export function givenFolds(labels: ArrayLike<unknown>): Split[] {
+  const distinct = [...new Set(Array.from(labels))];
+  checkEnough(2, distinct.length, 'different fold labels');
+  return distinct.map((label) => splitRows(labels.length, (row) => labels[row] === label));
+}
+
+export function splitRows(rowCount: number, isTest: (row: number) => boolean): Split {
+  const all = new Int32Array(rowCount).map((_, row) => row);
+  return { rows: all.filter((row) => !isTest(row)), testRows: all.filter(isTest) };
+}
+
+function checkEnough(folds: number, available: number, unit: string): void {
+  if (available >= folds) return;
+  throw new SummandError('too-few-rows', `${folds} folds need at least ${folds} ${unit}; the data has ${available}.`);
 }
 
 /** The rows of each label, in order of first appearance. */
-export function rowsByLabel(labels: ArrayLike<unknown>): number[][] {
+function rowsByLabel(labels: ArrayLike<unknown>): number[][] {
   const rows = new Map<unknown, number[]>();
   for (let i = 0; i < labels.length; i++) {
     if (!rows.has(labels[i])) rows.set(labels[i], []);
@@ -51,21 +70,21 @@ export function rowsByLabel(labels: ArrayLike<unknown>): number[][] {
   return [...rows.values()];
 }
 
-/** The rows in random order; if stratified, then sorted by the response, so that evenly spaced picks are balanced. */
-export function dealingOrder({ response, random }: TuningContext, stratify: boolean | undefined): Int32Array {
-  const { values, classes } = response;
-  const order = shuffle(Int32Array.from(values.keys()), random);
-  // Unless told otherwise, stratify where a fold could otherwise miss a class, or every event of a rare count.
-  const wanted =
-    stratify ?? (classes !== undefined || values.reduce((zeros, y) => zeros + Number(y === 0), 0) > values.length / 2);
-  return wanted ? order.sort((a, b) => values[a] - values[b]) : order;
+/** Largest groups first, each into the fold that is smallest so far. */
+function dealGroups(groups: number[][], count: number, random: Random, foldOf: Int32Array): void {
+  const sizes = new Array<number>(count).fill(0);
+  for (const group of shuffle(groups, random).sort((a, b) => b.length - a.length)) {
+    const fold = lowest(sizes);
+    sizes[fold] += group.length;
+    for (const row of group) foldOf[row] = fold;
+  }
 }
 
-/** The rows that pass the test and those that do not, both in increasing order. */
-export function splitRows(
-  rowCount: number,
-  isTest: (row: number) => boolean,
-): { rows: Int32Array; testRows: Int32Array } {
-  const all = new Int32Array(rowCount).map((_, row) => row);
-  return { rows: all.filter((row) => !isTest(row)), testRows: all.filter(isTest) };
+/** The rows in random order; if stratified, then sorted by stratum, so that evenly spaced picks are balanced. */
+function dealingOrder({ weights, values, classes }: Dealt, random: Random, options: DealOptions): Int32Array {
+  const order = shuffle(Int32Array.from(weights.keys()), random);
+  const isMostlyZero = (y: Float64Array): boolean => y.reduce((zeros, x) => zeros + Number(x === 0), 0) > y.length / 2;
+  const wanted = values && (options.stratify ?? (classes !== undefined || isMostlyZero(values)));
+  const strata = options.strata ?? (wanted ? values : undefined);
+  return strata ? order.sort((a, b) => strata[a] - strata[b]) : order;
 }

@@ -1,6 +1,8 @@
 import { checkChoice, checkKeys, checkNumber, SummandError, type Tuner, type TuningContext } from '@summand/kernel';
-import { copyLabels, dealingOrder, readLabels, splitRows, type RowLabels } from './folds.js';
-import { checkMeasure, lowest, readScore, type Measure } from './scores.js';
+import { lowest } from '@summand/numerics/internal';
+import { dealHoldOut, splitRows, type Split } from './folds.js';
+import { copyLabels, readLabels, type RowLabels } from './labels.js';
+import { checkMeasure, readScore, type Measure } from './scores.js';
 
 export interface HoldOutOptions {
   /** The share of rows to hold out, at random. The default is 0.25. */
@@ -27,8 +29,8 @@ export function holdOut(options: HoldOutOptions = {}): Tuner {
     check: (loss) => checkMeasure(asked, loss),
     async choose(context) {
       const measure = options.measure ?? (context.response.classes ? 'error-rate' : 'deviance');
-      const isTest = test === undefined ? randomRows(fraction, context) : givenRows(test, context);
-      const split = splitRows(isTest.length, (row) => isTest[row]);
+      const split =
+        test === undefined ? dealHoldOut(context.response, fraction, context.random) : givenSplit(test, context);
       if (split.testRows.length === 0 || split.rows.length < 2) {
         const counts = `${split.rows.length} to train on and ${split.testRows.length} to test on`;
         throw new SummandError('too-few-rows', `The hold-out needs rows on both sides, and has ${counts}.`);
@@ -45,17 +47,9 @@ export function holdOut(options: HoldOutOptions = {}): Tuner {
   };
 }
 
-function randomRows(fraction: number, context: TuningContext): boolean[] {
-  const isTest = new Array<boolean>(context.table.rowCount).fill(false);
-  dealingOrder(context, undefined).forEach(
-    (row, k) => (isTest[row] = Math.round((k + 1) * fraction) > Math.round(k * fraction)),
+function givenSplit(test: RowLabels, context: TuningContext): Split {
+  const labels = readLabels('test', test, context).map((label) =>
+    checkChoice('test value', String(label).toLowerCase(), ['true', 'false', '1', '0']),
   );
-  return isTest;
-}
-
-function givenRows(test: RowLabels, context: TuningContext): boolean[] {
-  return readLabels('test', test, context).map((label) => {
-    const text = checkChoice('test value', String(label).toLowerCase(), ['true', 'false', '1', '0']);
-    return text === 'true' || text === '1';
-  });
+  return splitRows(labels.length, (row) => labels[row] === 'true' || labels[row] === '1');
 }

@@ -7,9 +7,10 @@ import {
   type Tuner,
   type TuningContext,
 } from '@summand/kernel';
-import { shuffle } from '@summand/numerics';
-import { copyLabels, dealingOrder, readLabels, rowsByLabel, splitRows, type RowLabels } from './folds.js';
-import { checkMeasure, lowest, readScore, type Measure } from './scores.js';
+import { lowest } from '@summand/numerics/internal';
+import { dealFolds, givenFolds, type Split } from './folds.js';
+import { copyLabels, readLabels, type RowLabels } from './labels.js';
+import { checkMeasure, readScore, type Measure } from './scores.js';
 
 export interface KFoldOptions {
   /** How many folds (default 10, or 5 above 10,000 rows), or each row's fold. */
@@ -44,11 +45,12 @@ export function kFold(options: KFoldOptions = {}): Tuner {
     check: (loss) => checkMeasure(measure, loss),
     async choose(context) {
       const folds =
-        given !== undefined
-          ? givenFolds(given, context)
-          : groups !== undefined
-            ? groupedFolds(groups, count, context)
-            : randomFolds(count, stratify, context);
+        given === undefined
+          ? dealFolds(context.response, count, context.random, {
+              stratify,
+              groups: groups === undefined ? undefined : readLabels('groups', groups, context),
+            })
+          : givenFolds(readLabels('folds', given, context));
       const { scores, standardErrors } = await crossValidate(folds, measure, context);
       const best = lowest(scores);
       const index =
@@ -64,52 +66,15 @@ export function kFold(options: KFoldOptions = {}): Tuner {
   };
 }
 
-function foldCount(count: number | undefined, available: number, unit: string, rowCount: number): number {
-  const needed = count ?? 2;
-  if (available >= needed) return count ?? Math.min(available, rowCount > 10_000 ? 5 : 10);
-  throw new SummandError('too-few-rows', `${needed} folds need at least ${needed} ${unit}; the data has ${available}.`);
-}
-
-function givenFolds(labels: RowLabels, context: TuningContext): number[][] {
-  const folds = rowsByLabel(readLabels('folds', labels, context));
-  foldCount(undefined, folds.length, 'different fold labels', 0);
-  return folds;
-}
-
-/** Largest groups first, each into the fold that is smallest so far. */
-function groupedFolds(labels: RowLabels, count: number | undefined, context: TuningContext): number[][] {
-  const groups = shuffle(rowsByLabel(readLabels('groups', labels, context)), context.random).sort(
-    (a, b) => b.length - a.length,
-  );
-  const folds = Array.from(
-    { length: foldCount(count, groups.length, 'groups', context.table.rowCount) },
-    (): number[] => [],
-  );
-  for (const group of groups) {
-    const smallest = folds[lowest(folds.map((fold) => fold.length))];
-    for (const row of group) smallest.push(row);
-  }
-  return folds;
-}
-
-function randomFolds(count: number | undefined, stratify: boolean | undefined, context: TuningContext): number[][] {
-  const { rowCount } = context.table;
-  const folds = Array.from({ length: foldCount(count, rowCount, 'rows', rowCount) }, (): number[] => []);
-  dealingOrder(context, stratify).forEach((row, position) => folds[position % folds.length].push(row));
-  return folds;
-}
-
 /** The mean of the folds' scores, weighted by their sizes, and its standard error. */
 async function crossValidate(
-  folds: number[][],
+  folds: readonly Split[],
   measure: Measure,
   context: TuningContext,
 ): Promise<Required<Pick<Choice, 'scores' | 'standardErrors'>>> {
   const { weights } = context.response;
-  const foldOf = new Int32Array(weights.length);
-  folds.forEach((fold, k) => fold.forEach((row) => (foldOf[row] = k)));
-  const refits = await context.refit(folds.map((_, k) => splitRows(weights.length, (row) => foldOf[row] === k)));
-  const sizes = folds.map((fold) => fold.reduce((total, row) => total + weights[row], 0));
+  const refits = await context.refit(folds);
+  const sizes = folds.map(({ testRows }) => testRows.reduce((total, row) => total + weights[row], 0));
   const total = sizes.reduce((a, b) => a + b);
   const average = (values: number[]): number => values.reduce((mean, value, k) => mean + (value * sizes[k]) / total, 0);
   const byPoint = context.points.map((_, index) => refits.map((refit) => readScore(refit.scores[index], measure)));

@@ -15,8 +15,3 @@ export function readScore({ deviance, errorRate }: TestScore, measure: Measure):
   const score = measure === 'deviance' ? deviance : (errorRate ?? NaN);
   return Number.isNaN(score) ? Infinity : score;
 }
-
-/** The first of the lowest scores, which is the sparsest such fit. */
-export function lowest(scores: readonly number[]): number {
-  return scores.reduce((best, score, index) => (score < scores[best] ? index : best), 0);
-}

@@ -1,13 +1,45 @@
 // Small dense products, on matrices stored column by column.
-import { crossProduct } from '@summand/numerics';
+import { crossProduct } from './cross-product.js';
+import { addScaled, dot } from './vector.js';
 
-/** Av, for A with `rows` rows. */
-export function times(a: Float64Array, rows: number, v: Float64Array): Float64Array {
-  const out = new Float64Array(rows);
-  for (let j = 0; j < v.length; j++) {
-    const value = v[j];
-    if (value !== 0) for (let i = 0, at = j * rows; i < rows; i++) out[i] += a[at + i] * value;
+/** Xβ, for X with `rowCount` rows. */
+export function times(matrix: Float64Array, rowCount: number, beta: Float64Array): Float64Array {
+  const out = new Float64Array(rowCount);
+  let j = 0;
+  // Four columns at a time, so that `out` is read and written a quarter as often.
+  for (; j + 4 <= beta.length; j += 4) {
+    const [a, b, c, d] = [beta[j], beta[j + 1], beta[j + 2], beta[j + 3]];
+    if (a === 0 && b === 0 && c === 0 && d === 0) continue;
+    for (let i = 0, at = j * rowCount; i < rowCount; i++, at++)
+      out[i] +=
+        a * matrix[at] + b * matrix[at + rowCount] + c * matrix[at + 2 * rowCount] + d * matrix[at + 3 * rowCount];
   }
+  for (; j < beta.length; j++) addScaled(out, beta[j], matrix.subarray(j * rowCount));
+  return out;
+}
+
+/** Xᵀr. */
+export function transposeTimes(matrix: Float64Array, r: Float64Array): Float64Array {
+  const out = new Float64Array(matrix.length / r.length);
+  let j = 0;
+  for (const { length } = r; j + 4 <= out.length; j += 4) {
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    let d = 0;
+    for (let i = 0, at = j * length; i < length; i++, at++) {
+      const value = r[i];
+      a += value * matrix[at];
+      b += value * matrix[at + length];
+      c += value * matrix[at + 2 * length];
+      d += value * matrix[at + 3 * length];
+    }
+    out[j] = a;
+    out[j + 1] = b;
+    out[j + 2] = c;
+    out[j + 3] = d;
+  }
+  for (; j < out.length; j++) out[j] = dot(r, matrix.subarray(j * r.length));
   return out;
 }
 
@@ -28,13 +60,24 @@ export function transpose(a: Float64Array, rows: number): Float64Array {
   return out;
 }
 
-export function columnsOf(a: Float64Array, rows: number): Float64Array[] {
-  return Array.from({ length: rows && a.length / rows }, (_, j) => a.subarray(j * rows, (j + 1) * rows));
+/** A view of column j. */
+export function columnOf(a: Float64Array, rows: number, j: number): Float64Array {
+  return a.subarray(j * rows, (j + 1) * rows);
 }
 
+/** A view of each column: for predictors, of each run of rows. */
+export function columnsOf(a: Float64Array, rows: number): Float64Array[] {
+  return Array.from({ length: rows && a.length / rows }, (_, j) => columnOf(a, rows, j));
+}
+
+/** Vectors end to end, which makes a matrix of columns. */
 export function join(parts: readonly Float64Array[]): Float64Array {
   const out = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
-  parts.reduce((at, part) => (out.set(part, at), at + part.length), 0);
+  let at = 0;
+  for (const part of parts) {
+    out.set(part, at);
+    at += part.length;
+  }
   return out;
 }
 
@@ -56,27 +99,6 @@ export function isNearlyDiagonal(a: Float64Array, size: number, slack: number): 
       if (a[j * size + i] ** 2 > slack * slack * a[i * size + i] * a[j * size + j]) return false;
   }
   return true;
-}
-
-/** The inverse of UᵀU, from the upper triangular U. */
-export function invertFactor(u: Float64Array, size: number): Float64Array {
-  const lower = new Float64Array(size * size);
-  // Two columns at a time, which halves the reads of U.
-  for (let j = 0; j < size; j += 2) {
-    const first = j * size;
-    const second = j + 1 < size ? first + size : first;
-    for (let i = j; i < size; i++) {
-      let a = i === j ? 1 : 0;
-      let b = i === j + 1 ? 1 : 0;
-      for (let k = j, at = i * size; k < i; k++) {
-        a -= u[at + k] * lower[first + k];
-        b -= u[at + k] * lower[second + k];
-      }
-      lower[second + i] = b / u[i * size + i];
-      lower[first + i] = a / u[i * size + i];
-    }
-  }
-  return cross(lower, lower, size);
 }
 
 /** Writes a block with `rows` rows at (top, left) of a symmetric matrix, and its mirror image. */

@@ -5,6 +5,7 @@ import { descend } from './descent.js';
 import { GramModel } from './gram-model.js';
 import type { Group } from './group.js';
 import type { Iterate } from './iterate.js';
+import { dampedStep, ROUNDING } from './likelihood/newton.js';
 import type { QuadraticModel } from './quadratic-model.js';
 import { RowModel } from './row-model.js';
 import { StepHistory } from './step-history.js';
@@ -19,13 +20,11 @@ const ROUGH_LIFE = 24;
 /** The true distance is taken once a sweep is this short, as a share of the tolerance, and then each time it is shorter still. */
 const SHORT_SWEEPS = [1, 0.5, 0.25];
 /** Extrapolation needs each sweep to be the same smooth map, so few blocks are passed over as good enough. */
-const GLIDE_AIM = 0.1;
+const ACCELERATED_AIM = 0.1;
 const DAMPINGS = [0, 0.1, 1, 10, 1e3, 1e6];
-/** A change in the objective below this share of it may be rounding error. */
-const ROUNDING = 1e-12;
 
 /** Proximal Newton (Lee, Sun and Saunders, 2014) on the intercept and a working set of blocks. */
-export class Newton {
+export class ProximalNewton {
   /** Sweeps used since the caller last reset it. */
   sweeps = 0;
   /** Whether the models lack the curvature between a row's predictors. */
@@ -50,7 +49,7 @@ export class Newton {
     this.kept = undefined;
     for (const share of SHORT_SWEEPS) {
       if (!history || groups.length === 0 || distance <= tolerance) break;
-      this.glide(groups, lambda, share * tolerance, history);
+      this.accelerate(groups, lambda, share * tolerance, history);
       distance = this.distance(groups, lambda);
     }
     let best = distance;
@@ -65,7 +64,8 @@ export class Newton {
       const moved = DAMPINGS.some((damping) => this.step(groups, lambda, aim, damping, before));
       distance = this.distance(groups, lambda);
       if (!moved) break;
-      if (history && distance > tolerance) this.leap(groups, lambda, history.extrapolate(start!, this.point(groups)));
+      if (history && distance > tolerance)
+        this.tryPoint(groups, lambda, history.extrapolate(start!, this.point(groups)));
       const gained = before - this.objective(groups, lambda) > ROUNDING * Math.abs(before) || distance < 0.95 * best;
       idle = gained ? 0 : idle + 1;
       best = Math.min(best, distance);
@@ -74,7 +74,7 @@ export class Newton {
   }
 
   /** Goes to a point, given as the intercept and each θ end to end, if the objective is lower there. */
-  leap(groups: readonly Group[], lambda: number, point: Float64Array | undefined): void {
+  tryPoint(groups: readonly Group[], lambda: number, point: Float64Array | undefined): void {
     if (!point) return;
     const [origin, before] = [this.point(groups), this.objective(groups, lambda)];
     this.goTo(groups, point);
@@ -93,7 +93,7 @@ export class Newton {
    * Accelerated sweeps that go straight to each extrapolated point and take no true distance on the way. They end once
    * a sweep is short enough to suggest the tolerance is met, or fails to descend, and the guarded steps take over.
    */
-  private glide(groups: readonly Group[], lambda: number, tolerance: number, history: StepHistory): void {
+  private accelerate(groups: readonly Group[], lambda: number, tolerance: number, history: StepHistory): void {
     let value = this.objective(groups, lambda);
     const descendsTo = (point: Float64Array | undefined): boolean => {
       if (!point) return false;
@@ -105,7 +105,7 @@ export class Newton {
     for (let count = 0; count < MOST_STEPS && this.sweeps < this.mostSweeps; count++) {
       const start = this.point(groups);
       const model = this.model(groups, 0);
-      this.sweeps += descend(model, groups, lambda, GLIDE_AIM * tolerance, 1);
+      this.sweeps += descend(model, groups, lambda, ACCELERATED_AIM * tolerance, 1);
       const isShort = this.moveIntercept(model.curvature, groups, start) <= tolerance;
       const end = this.point(groups);
       const ahead = history.extrapolate(start, end);
@@ -150,7 +150,6 @@ export class Newton {
 
   /** Minimises one quadratic model and halves the step until the objective falls. If it never does, nothing changes. */
   private step(groups: readonly Group[], lambda: number, aim: number, damping: number, before: number): boolean {
-    const { iterate } = this;
     const origin = this.point(groups);
     const model = this.model(groups, damping);
     const most = this.quadratic ? Infinity : this.rough ? SWEEPS_A_ROUGH_STEP : SWEEPS_A_STEP;
@@ -158,18 +157,15 @@ export class Newton {
     if (groups.length > 0) this.sweeps += descend(model, groups, lambda, aim, allowed);
     this.moveIntercept(model.curvature, groups, origin);
 
+    const end = this.point(groups);
+    const at = (length: number): { value: number } => {
+      if (length < 1) this.kept = undefined;
+      this.goTo(groups, length === 1 ? end : origin.map((value, j) => value + length * (end[j] - value)));
+      return { value: this.objective(groups, lambda) };
+    };
     // Under a non-convex penalty a shorter step need not descend, and damping is the surer remedy.
-    const halvings = groups.some((group) => group.concavity > 0) ? 2 : 50;
-    for (let count = 0; count <= halvings; count++) {
-      iterate.predict(groups);
-      iterate.evaluate();
-      if (this.objective(groups, lambda) <= before + ROUNDING * Math.abs(before)) return true;
-      this.kept = undefined;
-      this.place(
-        groups,
-        this.point(groups).map((value, j) => (value + origin[j]) / 2),
-      );
-    }
+    const shortest = groups.some((group) => group.concavity > 0) ? 2 ** -2 : 2 ** -50;
+    if (dampedStep(before, { gain: 0, at }, { slack: ROUNDING * Math.abs(before), shortest })) return true;
     this.goTo(groups, origin);
     return false;
   }

@@ -1,15 +1,16 @@
-// The loss as a function of the coordinates θ: its value, gradient and second derivatives.
-import { quote, SummandError, type Loss, type Objective, type Response } from '@summand/kernel';
-import { addScaled, dot, norm, sum } from '@summand/numerics';
+// The deviance as a function of the coordinates θ: its value, gradient and second derivatives.
+import { quote, SummandError } from '@summand/kernel';
+import { addScaled, dot, norm } from '@summand/numerics';
+import { columnsOf, cross, join, place, stepFrom } from '@summand/numerics/internal';
+import type { Likelihood } from '../likelihood/likelihood.js';
 import type { Design } from './design.js';
-import { columnsOf, cross, join, place } from './matrices.js';
 
-/** The step in η of a central difference. */
+/** The step in the fitted values of a central difference. */
 const STEP = 1e-4;
 
 export interface Point {
   readonly theta: Float64Array;
-  readonly eta: Float64Array;
+  readonly fitted: Float64Array;
   /** Twice the loss, with any term that is linear in the coefficients. */
   readonly deviance: number;
   readonly gradient: Float64Array;
@@ -17,38 +18,29 @@ export interface Point {
 }
 
 /** θ has one run for each contrast: a unit vector that says how the run enters each predictor of a row. */
-export class Likelihood {
+export class Deviance {
   readonly outputs: number;
   readonly contrasts: readonly Float64Array[];
-  /** The intercepts of the model with no terms. θ is measured from that model. */
-  readonly nullIntercept: Float64Array;
   readonly linear: Float64Array;
-  private readonly objective: Objective;
+  /** The fitted values of the model with no terms, from which θ is measured. */
   private readonly base: Float64Array;
 
   constructor(
     private readonly design: Design,
     private readonly gram: (weights: Float64Array) => Float64Array,
-    private readonly loss: Loss,
-    private readonly response: Response,
-    offset?: Float64Array,
+    readonly likelihood: Likelihood,
   ) {
-    this.objective = loss.bind(response);
-    this.outputs = this.objective.outputs ?? 1;
-    this.base = new Float64Array(this.outputs * design.rowCount);
-    if (offset) for (const run of this.runs(this.base)) run.set(offset);
-    this.nullIntercept = new Float64Array(this.outputs);
-    if (design.hasIntercept) this.fitIntercepts();
+    this.outputs = likelihood.outputs;
+    this.base = likelihood.constant(likelihood.nullFit.intercept);
     this.contrasts = contrastsOf(this.outputs, this.outputs > 1 && this.ignoresCommonShift());
     this.linear = this.linearTerm();
   }
 
   at(theta: Float64Array): Point {
-    const eta = this.base.slice();
-    this.runs(eta).forEach((run, k) => this.design.multiply(this.forOutput(theta, k), run));
-    const [gradient, curvature] = [new Float64Array(eta.length), new Float64Array(eta.length)];
-    const deviance = 2 * (this.objective.evaluate(eta, gradient, curvature) + dot(this.linear, theta));
-    return { theta, eta, deviance, gradient, curvature };
+    const fitted = this.base.slice();
+    this.likelihood.runs(fitted).forEach((run, k) => this.design.multiply(this.forOutput(theta, k), run));
+    const { loss, gradient, curvature } = this.likelihood.at(fitted);
+    return { theta, fitted, deviance: 2 * (loss + dot(this.linear, theta)), gradient, curvature };
   }
 
   /** The coordinates of one predictor. */
@@ -68,8 +60,9 @@ export class Likelihood {
   }
 
   /** Where the loss's curvature may be only a stand-in, the second derivatives come from differences of its gradient. */
-  hessian({ eta, curvature }: Point): Float64Array {
-    const { design, contrasts, loss } = this;
+  hessian({ fitted, curvature }: Point): Float64Array {
+    const { design, contrasts } = this;
+    const { loss } = this.likelihood;
     if (this.outputs === 1 && !loss.coupled) return this.gram(curvature.map((value) => Math.max(value, 0)));
     const size = design.size * contrasts.length;
     const hessian = new Float64Array(size * size);
@@ -78,7 +71,7 @@ export class Likelihood {
       : [new Float64Array(design.rowCount).fill(1)];
     contrasts.forEach((contrast, a) => {
       const changes = directions.map((x) =>
-        this.gradientChange(eta, join(Array.from(contrast, (c) => x.map((v) => c * v)))),
+        this.gradientChange(fitted, join(Array.from(contrast, (c) => x.map((v) => c * v)))),
       );
       for (let b = 0; b <= a; b++) {
         const mixed = join(changes.map((change) => this.mix(change, contrasts[b])));
@@ -90,36 +83,23 @@ export class Likelihood {
   }
 
   /** The gradient in θ of tr(M·XᵀWX), through the weights W. It is for one predictor and separate rows. */
-  weightSlope({ eta }: Point, matrix: Float64Array): Float64Array {
-    const [above, below] = [STEP, -STEP].map((step) => {
-      const curvature = new Float64Array(eta.length);
-      this.objective.evaluate(
-        eta.map((value) => value + step),
-        new Float64Array(eta.length),
-        curvature,
-      );
-      return curvature;
-    });
+  weightSlope({ fitted }: Point, matrix: Float64Array): Float64Array {
+    const [above, below] = [STEP, -STEP].map((step) => this.likelihood.at(fitted.map((x) => x + step)).curvature);
     const forms = this.design.quadraticForms(matrix);
     return this.design.transposeMultiply(forms.map((form, i) => (form * (above[i] - below[i])) / (2 * STEP)));
-  }
-
-  private runs(values: Float64Array): Float64Array[] {
-    return columnsOf(values, this.design.rowCount);
   }
 
   private mix(values: Float64Array, contrast: Float64Array): Float64Array {
     if (this.outputs === 1) return values;
     const mixed = new Float64Array(this.design.rowCount);
-    this.runs(values).forEach((run, k) => addScaled(mixed, contrast[k], run));
+    this.likelihood.runs(values).forEach((run, k) => addScaled(mixed, contrast[k], run));
     return mixed;
   }
 
-  private gradientChange(eta: Float64Array, direction: Float64Array): Float64Array {
+  private gradientChange(fitted: Float64Array, direction: Float64Array): Float64Array {
     const [above, below] = [STEP, -STEP].map((step) => {
-      const [moved, gradient] = [eta.slice(), new Float64Array(eta.length)];
-      addScaled(moved, step, direction);
-      this.objective.evaluate(moved, gradient);
+      const gradient = new Float64Array(fitted.length);
+      this.likelihood.evaluate(stepFrom(fitted, step, direction), gradient);
       return gradient;
     });
     return above.map((value, i) => (value - below[i]) / (2 * STEP));
@@ -133,40 +113,17 @@ export class Likelihood {
     return common <= 1e-7 * norm(this.gradientChange(base, probe.fill(0, design.rowCount)));
   }
 
-  private fitIntercepts(): void {
-    const { base, objective } = this;
-    const [gradient, curvature] = [base.slice(), base.slice()];
-    for (let iteration = 0; iteration < 100; iteration++) {
-      const value = objective.evaluate(base, gradient, curvature);
-      const slopes = Float64Array.from(this.runs(gradient), sum);
-      const step = Float64Array.from(
-        this.runs(curvature),
-        (run, k) => -slopes[k] / (sum(run) || sum(this.response.weights)),
-      );
-      if (!(-dot(step, slopes) > 1e-14 * Math.abs(value))) return;
-      let length = 1;
-      const moved = (): Float64Array => join(this.runs(base).map((run, k) => run.map((eta) => eta + length * step[k])));
-      while (!(objective.evaluate(moved()) < value)) if ((length /= 2) < 1e-18) return;
-      base.set(moved());
-      addScaled(this.nullIntercept, length, step);
-    }
-  }
-
   private linearTerm(): Float64Array {
     const { design } = this;
     const linear = new Float64Array(design.size * this.contrasts.length);
     design.terms.forEach(({ term, transform, block }, j) => {
-      const vector = this.objective.linearTerm?.(
-        term.basis,
-        term.state,
-        term.columns.map(({ name }) => name),
-      );
+      const vector = this.likelihood.linearTerm(term);
       if (!vector) return;
       if (this.outputs > 1) {
         const reason = 'has both several predictors and a linear term, which the quadratic solver cannot take';
-        throw new SummandError('incompatible', `The loss ${quote(this.loss.name)} ${reason}.`);
+        throw new SummandError('incompatible', `The loss ${quote(this.likelihood.loss.name)} ${reason}.`);
       }
-      const total = sum(this.response.weights);
+      const total = this.likelihood.totalWeight;
       linear.set(
         cross(transform, vector, block.size).map((value) => total * value),
         design.starts[j],

@@ -1,0 +1,8 @@
+// What Summand's own packages share. It is no promise to users, and may change in any release.
+export { likelihoodOf, offsetOf, takeResponse } from './data/prepare.js';
+export { resolveLoss } from './data/target.js';
+export { checkFinite, counted, hasMissing, isMissingAt, levelCounts, usedLevels } from './data/values.js';
+export { likeliestClasses } from './fit.js';
+export { checkTuner, choosePoint, describeChoice, toPoint, type TunablePath } from './path/choose.js';
+export { predictorFor } from './predictor.js';
+export { Scorer, totalWithError } from './scorer.js';

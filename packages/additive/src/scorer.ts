@@ -1,0 +1,96 @@
+// Scores fits on held-out rows. Every method that reports or tunes by a held-out loss of predictors does it here.
+import type { Loss, Response, TestScore } from '@summand/kernel';
+import { createRandom, shuffle, sum } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
+import type { Split } from '@summand/standard/internal';
+import { takeResponse, takeRows, type TrainingData } from './data/prepare.js';
+import { likeliestClasses, type AdditiveFit } from './fit.js';
+import { predictorFor } from './predictor.js';
+
+/** The held-out rows are also scored in this many batches, whose spread gives a standard error. */
+const BATCHES = 8;
+
+type Deviance = (eta: Float64Array) => number;
+
+/**
+ * Rows of a coupled loss cannot be scored alone. They get what they add to the deviance of the training rows (Verweij
+ * and van Houwelingen, 1993), so those rows are predicted too.
+ */
+export class Scorer {
+  /** The rows to predict, the held-out ones first. */
+  readonly data: TrainingData;
+  /** The predictors of a fit on those rows. */
+  readonly predict: (fit: AdditiveFit) => Float64Array;
+  /** Of the held-out rows. */
+  readonly weight: number;
+  readonly #test: Response;
+  #whole: Deviance | undefined;
+  #batches: Deviance[] | undefined;
+
+  constructor(all: TrainingData, { rows, testRows }: Pick<Split, 'testRows'> & Partial<Split>) {
+    const isJoint = all.loss.coupled && rows;
+    this.data = takeRows(all, isJoint ? [...testRows, ...rows] : testRows);
+    this.predict = predictorFor(this.data);
+    this.#test = isJoint ? takeResponse(all.response, testRows) : this.data.response;
+    this.weight = sum(this.#test.weights);
+  }
+
+  /** `loss` stands in for the data's, for a fit that learned its own link. */
+  score(eta: Float64Array, loss?: Loss): TestScore {
+    const deviance = loss ? this.#heldOut(loss) : (this.#whole ??= this.#heldOut(this.data.loss));
+    const { target } = this.data.loss;
+    const hasClasses = target === 'binary' || target === 'classes';
+    return { deviance: deviance(eta) / this.weight, ...(hasClasses && { errorRate: this.wrong(eta) / this.weight }) };
+  }
+
+  /** The deviance of each of a few random batches. They sum to that of the held-out rows. */
+  deviances(eta: Float64Array): number[] {
+    this.#batches ??= this.data.loss.coupled ? [this.#heldOut(this.data.loss)] : this.#dealBatches();
+    return this.#batches.map((deviance) => deviance(eta));
+  }
+
+  /** The weight of the rows put in the wrong class. */
+  wrong(eta: Float64Array): number {
+    const { values, weights } = this.#test;
+    const guesses = likeliestClasses(eta, this.data.table.rowCount);
+    return values.reduce((total, y, i) => total + weights[i] * Math.min(1, Math.abs(y - guesses[i])), 0);
+  }
+
+  /** The predictors of the held-out rows alone. */
+  heldOut(eta: Float64Array): Float64Array {
+    return this.#test === this.data.response ? eta : this.#pick(eta, range(this.#test.values.length));
+  }
+
+  #heldOut(loss: Loss): Deviance {
+    const objective = loss.bind(this.data.response);
+    if (this.#test === this.data.response) return (eta) => 2 * objective.evaluate(eta);
+    const training = this.#devianceOf(range(this.data.table.rowCount).slice(this.#test.values.length), loss);
+    return (eta) => 2 * objective.evaluate(eta) - training(eta);
+  }
+
+  #dealBatches(): Deviance[] {
+    const order = shuffle(range(this.#test.values.length), createRandom(1));
+    const count = Math.min(BATCHES, order.length);
+    return range(count).map((batch) => this.#devianceOf(order.filter((_, at) => at % count === batch)));
+  }
+
+  #devianceOf(rows: readonly number[], loss: Loss = this.data.loss): Deviance {
+    const objective = loss.bind(takeResponse(this.data.response, rows));
+    return (eta) => 2 * objective.evaluate(this.#pick(eta, rows));
+  }
+
+  #pick(eta: Float64Array, rows: readonly number[]): Float64Array {
+    const { rowCount } = this.data.table;
+    const picked = new Float64Array((eta.length / rowCount) * rows.length);
+    for (let start = 0, at = 0; start < eta.length; start += rowCount)
+      for (let i = 0; i < rows.length; i++) picked[at++] = eta[start + rows[i]];
+    return picked;
+  }
+}
+
+/** The sum of the deviances of some batches, and its standard error. */
+export function totalWithError(values: readonly number[]): { total: number; error: number } {
+  const total = values.reduce((a, b) => a + b, 0);
+  const squares = values.reduce((all, value) => all + (value - total / values.length) ** 2, 0);
+  return { total, error: Math.sqrt((squares * values.length) / Math.max(1, values.length - 1)) };
+}
