@@ -11,9 +11,9 @@ export function readManifest(folder) {
 }
 
 /** The packages that are published. */
-export function publicPackages() {
+export function publicPackages(checkout = root) {
   return ['packages', 'apps']
-    .flatMap((area) => readdirSync(join(root, area)).map((name) => join(root, area, name)))
+    .flatMap((area) => readdirSync(join(checkout, area)).map((name) => join(checkout, area, name)))
     .filter((folder) => existsSync(join(folder, 'package.json')))
     .map((folder) => ({ folder, manifest: readManifest(folder) }))
     .filter(({ manifest }) => !manifest.private);
