@@ -1,3 +1,5 @@
+import { posix } from 'node:path';
+
 /** Packages from the bottom up. Each may import only from lower layers. Any other package is a method package. */
 const LAYERS = [
   ['kernel'],
@@ -33,4 +35,24 @@ export function importProblem(file, specifier, manifest) {
   return layerOf(name.replace('@summand/', '')) < layerOf(area === 'apps' ? 'app' : folder)
     ? undefined
     : 'is not in a lower layer';
+}
+
+/** Takes the files that each file imports. Gives cycles as lists of files; without their last imports there is none. */
+export function importCycles(graph) {
+  const cycles = [];
+  const done = new Set();
+  function visit(file, trail) {
+    if (trail.includes(file)) cycles.push([...trail.slice(trail.indexOf(file)), file]);
+    else if (!done.has(file)) {
+      for (const next of new Set(graph.get(file))) visit(next, [...trail, file]);
+      done.add(file);
+    }
+  }
+  for (const file of graph.keys()) visit(file, []);
+  return cycles;
+}
+
+/** The source file that a relative import names. */
+export function importedFile(file, specifier) {
+  return posix.join(posix.dirname(file), specifier).replace(/\.js$/, '.ts');
 }
