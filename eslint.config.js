@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noComponentName } from './scripts/no-component-name.js';
 
 export default tseslint.config(
   {
@@ -15,4 +16,9 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   { files: ['packages/*/src/**/*.ts'], rules: { 'no-console': 'error' } },
+  {
+    files: ['packages/*/src/**/*.ts', 'apps/cli/src/**/*.ts'],
+    plugins: { summand: { rules: { 'no-component-name': noComponentName } } },
+    rules: { 'summand/no-component-name': 'warn' },
+  },
 );
