@@ -4,14 +4,7 @@ import ts from 'typescript';
 import { importCycles, importedFile, importProblem } from './imports.js';
 
 /** Imports that close a cycle, and are still to be removed. */
-const TOLERATED = [
-  'packages/additive/src/model/summary.ts -> packages/additive/src/model/model.ts',
-  'packages/additive/src/path/walk.ts -> packages/additive/src/path/method.ts',
-  'packages/smoothers/src/curves/model/summary.ts -> packages/smoothers/src/curves/model/curve-model.ts',
-  'packages/smoothers/src/gam/model.ts -> packages/smoothers/src/gam/gam.ts',
-  'packages/spam/src/spam.ts -> packages/spam/src/backfitting/method.ts',
-  'apps/cli/src/input.ts -> apps/cli/src/flags.ts',
-];
+const TOLERATED = ['packages/spam/src/spam.ts -> packages/spam/src/backfitting/method.ts'];
 
 const graph = new Map();
 const roots = ['packages', 'apps'].flatMap((area) => readdirSync(area).map((folder) => `${area}/${folder}`));

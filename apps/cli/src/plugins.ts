@@ -1,4 +1,4 @@
-import type { Plugin } from '@summand/kernel';
+import type { Component, Factory, Plugin } from '@summand/kernel';
 import type { FitMethod } from './fit-method.js';
 import { modulesIn } from './modules.js';
 
@@ -12,7 +12,23 @@ export async function fitMethods(): Promise<Map<string, FitMethod>> {
 /** Every built-in plugin, then those of `--plugin`. */
 export async function loadPlugins(modules: readonly string[] = []): Promise<Plugin[]> {
   const own = modules.length > 0 ? await (await import('@summand/parallel/node')).importPlugins(modules) : [];
-  return [...new Set([...(await builtInPlugins()), ...own])];
+  return [...new Set([...(await builtInPlugins()), ...own.map(withPackage)])];
+}
+
+/** The plugin, with each basis and loss naming it, so that a saved model can say which one it needs. */
+function withPackage(plugin: Plugin): Plugin {
+  const named = <T extends Component>(shelf: Readonly<Record<string, Factory<T>>> = {}): Record<string, Factory<T>> =>
+    Object.fromEntries(
+      Object.entries(shelf).map(([name, make]): [string, Factory<T>] => [
+        name,
+        (options, registry) => {
+          const made = make(options, registry);
+          if (made.package === undefined) Reflect.set(made, 'package', plugin.name);
+          return made;
+        },
+      ]),
+    );
+  return { ...plugin, bases: named(plugin.bases), losses: named(plugin.losses) };
 }
 
 /** The same as modules, for another thread to import. */

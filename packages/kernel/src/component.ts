@@ -7,9 +7,11 @@ import type { JsonObject } from './json.js';
 export type Component = {
   readonly name: string;
   readonly options?: JsonObject;
+  /** The package that has its plugin. A saved model keeps it, to say what to install if that plugin is missing. */
+  readonly package?: string;
 };
 
-/** The name and options alone, as plain JSON. */
-export function describeComponent({ name, options }: Component): Component {
-  return options === undefined ? { name } : { name, options: JSON.parse(JSON.stringify(options)) as JsonObject };
+/** The name, options and package alone, as plain JSON. */
+export function describeComponent({ name, options, package: source }: Component): Component {
+  return JSON.parse(JSON.stringify({ name, options, package: source })) as Component;
 }

@@ -4,6 +4,7 @@ import { SummandError } from './errors.js';
 import type { Loss } from './loss.js';
 import type { Model, SavedModel } from './model.js';
 import type { Penalty } from './penalty.js';
+import { remedyFor } from './providers.js';
 import type { Task } from './run.js';
 import type { Smoother } from './smoother.js';
 import { quote, suggest } from './text.js';
@@ -61,12 +62,15 @@ export class Registry {
     return this.#make('kind of model', ['models'], { name: saved.kind, options: saved });
   }
 
-  #make<T>(what: string, shelves: readonly Shelf[], { name, options = {} }: Component): T {
+  #make<T>(what: string, shelves: readonly Shelf[], { name, options = {}, package: source }: Component): T {
     const lists = this.plugins.toReversed().flatMap((plugin) => shelves.map((shelf) => plugin[shelf] ?? {}));
     const list = lists.find((candidate) => Object.hasOwn(candidate, name));
     if (list) return (list as Record<string, Factory<T>>)[name](options as never, this);
     const known = [...new Set(lists.flatMap(Object.keys))].sort();
-    const remedy = `${suggest(name, known)} If it comes from a plugin, pass that plugin.`;
+    const remedy =
+      typeof source === 'string'
+        ? `It comes from ${quote(source)}. Install that, and pass its plugin (on the command line, with --plugin).`
+        : (remedyFor(name) ?? `${suggest(name, known)} If it comes from a plugin, pass that plugin.`);
     throw new SummandError('unknown-plugin', `Unknown ${what} ${quote(name)}. ${remedy}`);
   }
 }

@@ -9,7 +9,8 @@ const MOST_DOTS = 1200;
 
 /**
  * Residuals against fitted values and against normal quantiles; for classes, a calibration plot.
- * The data must hold the target. Residuals of counts and proportions are Pearson's, and ignore any weights.
+ * The data must hold the target. Residuals are Pearson's, and ignore any weights. They are labelled as plain
+ * differences if the loss has no `variance`.
  */
 export function plotResiduals(model: AdditiveModel, data: TableInput, size: PlotSize = {}): string {
   checkKeys('plotResiduals', size, ['width', 'height']);
@@ -18,18 +19,18 @@ export function plotResiduals(model: AdditiveModel, data: TableInput, size: Plot
   return arrange('Diagnostics', diagnosticPlots(model, toTable(data), size), 2);
 }
 
-export function hasResiduals({ family, classes, outputs }: AdditiveModel): boolean {
-  return family !== 'cox' && (classes !== undefined || outputs === undefined);
+export function hasResiduals({ loss, classes, outputs }: AdditiveModel): boolean {
+  return !loss.coupled && (classes !== undefined || outputs === undefined);
 }
 
 export function diagnosticPlots(model: AdditiveModel, table: Table, size: PlotSize): string[] {
   if (model.classes) return [calibration(model, model.classes, table, size)];
   const target = table.numbers(model.target);
-  const spread = (mean: number): number =>
-    Math.sqrt(model.family === 'poisson' ? mean : model.family === 'binomial' ? mean * (1 - mean) : 1);
-  const all = Array.from(model.predict(table), (fitted, i) => ({
+  const means = model.predict(table);
+  const variances = model.loss.variance?.(means);
+  const all = Array.from(means, (fitted, i) => ({
     fitted,
-    residual: (target[i] - fitted) / spread(fitted),
+    residual: (target[i] - fitted) / Math.sqrt(variances?.[i] ?? 1),
   })).filter(({ residual }) => Number.isFinite(residual));
   const ranked = all.sort((a, b) => a.residual - b.residual).map((point, k) => ({ ...point, rank: k }));
   // Thinning keeps the extremes, which are what one looks for.
@@ -43,7 +44,8 @@ export function diagnosticPlots(model: AdditiveModel, table: Table, size: PlotSi
   ).map((group) => [average(group, 'fitted'), average(group, 'residual')]);
   const normal = ({ rank }: { rank: number }): number => normalQuantile((rank + 0.5) / all.length);
   const quartiles = [0.25, 0.75].flatMap((share) => ranked[Math.floor(share * all.length)] ?? []);
-  const y = { label: 'residual', grid: true, ticks: 5 };
+  const isScaled = variances?.some((variance) => variance !== 1);
+  const y = { label: isScaled ? 'Pearson residual' : 'observed − fitted', grid: true, ticks: 5 };
   const reference =
     quartiles.length < 2 || quartiles[0] === quartiles[1]
       ? []

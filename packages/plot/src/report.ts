@@ -6,7 +6,7 @@ import { plotEffect } from './effects.js';
 import { plotTuning } from './path.js';
 import { plotChains, plotInclusion, plotInteractions, type PlottedProcess, type PlottedTerms } from './process.js';
 import { escapeMarkup } from './render.js';
-import { plotImportance } from './terms.js';
+import { plotImportance, scaleName } from './terms.js';
 
 export interface ReportOptions {
   /** The training rows, for rugs and diagnostics. The report then shows some of their values. */
@@ -69,9 +69,10 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
   if (model.terms.length > 0) {
     const shown = model.selected.slice(0, MOST_PLOTS);
     const bands = model.hasIntervals ? ' Bands are 95% pointwise limits, which take the list of terms as given.' : '';
-    const scale = ['gaussian', 'quantile'].includes(model.family)
-      ? `in the units of ${model.target}`
-      : 'on the scale of the predictor (log odds, log mean or log hazard)';
+    const scales = model.intercept
+      .map((_, k) => scaleName(model, k))
+      .map((name) => (name ? `on the scale of the ${name}` : `in the units of ${model.target}`));
+    const scale = [...new Set(scales)].join(' or ');
     sections.push(
       section('Which columns matter', 'Importance is how much a term moves the prediction from row to row.', [
         plotImportance(model, SIZE),

@@ -75,7 +75,7 @@ export function plotExplanation(model: AdditiveModel, data: TableInput, options:
   ];
   const title = `From the average, ${formatNumber(model.intercept[k])}, to this row, ${formatNumber(eta[k])}`;
   const x = {
-    label: model.family === 'gaussian' ? outputs[k] : `predictor of ${outputs[k]}`,
+    label: scaleName(model, k) ? `${scaleName(model, k)} of ${outputs[k]}` : outputs[k],
     ticks: 5,
     inset: 4,
     labelAnchor: 'center' as const,
@@ -91,4 +91,11 @@ function cellText(column: Column): string {
     : column.time
       ? new Date(value).toISOString().slice(0, 10)
       : formatNumber(value, 4);
+}
+
+/** The scale of one predictor in words, unless it is that of the target. */
+export function scaleName({ loss }: AdditiveModel, output: number = 0): string | undefined {
+  const { predictors = [] } = loss;
+  if (predictors.length === 0) return loss.mean && 'predictor';
+  return predictors[predictors.length === 1 ? 0 : output]?.scale;
 }

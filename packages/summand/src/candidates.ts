@@ -1,13 +1,12 @@
 // The few models that cross-validation chooses among, fitted on one set of rows.
 import type { TrainingData } from '@summand/additive';
-import { Design } from './design/design.js';
+import { Design, type DesignSettings } from './design/design.js';
 import { allRows } from './design/rows.js';
 import { lassoPath, lassoPool, type LassoFit } from './lasso.js';
 import { Search, type Found, type PairChoice } from './search/search.js';
 
 /** What the user asked of the search, as plain data. */
-export interface Settings {
-  readonly columns: readonly string[];
+export interface Settings extends DesignSettings {
   readonly pairs: 'none' | 'search' | readonly (readonly string[])[];
 }
 
@@ -20,12 +19,9 @@ export interface Candidates {
   readonly lassoWidth: number;
 }
 
-export async function fitCandidates(
-  data: TrainingData,
-  { columns, pairs }: Settings,
-  signal?: AbortSignal,
-): Promise<Candidates> {
-  const design = await Design.learn(data, columns, signal);
+export async function fitCandidates(data: TrainingData, settings: Settings, signal?: AbortSignal): Promise<Candidates> {
+  const { pairs } = settings;
+  const design = await Design.learn(data, settings, signal);
   const search = new Search(design, allRows(design), signal);
   const sparse = [await search.mainEffects()];
   if (pairs !== 'none') {

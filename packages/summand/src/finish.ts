@@ -29,7 +29,7 @@ export async function finish(
 ): Promise<Finished> {
   const { found, gap } = polish(search, sparse[stage]);
   const shrunk = lassoShare > 0 ? (await lasso!(lassoStep + 1))[lassoStep] : undefined;
-  const point = shrunk ? search.likelihood.at(blend(found.point, shrunk, lassoShare)) : found.point;
+  const point = shrunk ? search.evaluator.at(blend(found.point, shrunk, lassoShare)) : found.point;
   // Near its solution the lasso acts as a ridge (Fan and Li, 2001), which gives its parts a variance too.
   const weight = sum(search.design.data.response.weights);
   const lassoVariance = (part: Part): number =>
@@ -43,7 +43,7 @@ export async function finish(
   const doubts = doubtedParts(search.design, found, point);
   const local = search.localModel([...variances.keys(), ...doubts], { ...found, point, variances });
   const degreesOfFreedom = new Map([...variances.keys()].map((part) => [part, local.degreesOfFreedom(part)]));
-  const dispersion = search.likelihood.dispersion(
+  const dispersion = search.evaluator.dispersion(
     point,
     [...degreesOfFreedom.values()].reduce((a, b) => a + b, 0),
   );
@@ -59,7 +59,7 @@ export async function finish(
     deviance: 2 * point.loss,
     dispersion,
     gap,
-    covariance: covariance(search.design, coefficients, local, dispersion),
+    covariance: covariance(search, coefficients, local, dispersion),
   };
 }
 
@@ -86,15 +86,20 @@ function widen(local: LocalModel): void {
 }
 
 /** The posterior covariance, in the order of the model's terms and with each of them centred. */
-function covariance(design: Design, coefficients: Coefficients, local: LocalModel, dispersion: number): Float64Array[] {
+function covariance(
+  { design, evaluator }: Search,
+  coefficients: Coefficients,
+  local: LocalModel,
+  dispersion: number,
+): Float64Array[] {
   const parts = gatherTerms(coefficients.parts.keys()).flat();
   const shifts = [1, ...parts.flatMap((part) => [...partMeans(design, part)])];
   const size = shifts.length;
-  return local.inverseHessians(parts).map((matrix) => {
+  return local.inverseHessians(parts).map((matrix, k) => {
     const border = shifts.map((_, j) => shifts.reduce((total, shift, i) => total + shift * matrix[j * size + i], 0));
     border.forEach((value, j) => (matrix[j] = matrix[j * size] = value));
     matrix[0] = border.reduce((total, value, j) => total + value * shifts[j], 0);
-    scale(matrix, dispersion);
+    scale(matrix, dispersion * evaluator.likelihood.units[k] ** 2);
     return matrix;
   });
 }

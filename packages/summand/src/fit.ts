@@ -1,6 +1,7 @@
 import {
   buildModel,
   dataOptionKeys,
+  namedColumns,
   prepareData,
   takeRows,
   type AdditiveModel,
@@ -9,21 +10,23 @@ import {
   type TestError,
   type TrainingData,
 } from '@summand/additive';
+import { likelihoodOf, predictorFor } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
   quote,
   runOptionKeys,
   SummandError,
+  type Basis,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
-import { quantiles } from '@summand/numerics';
-import { gaussian, quantile } from '@summand/standard';
+import { checkCombination } from '@summand/solver';
+import { learnLoss } from '@summand/solver/internal';
 import { fitCandidates, type Candidates, type Settings } from './candidates.js';
-import { toAdditiveFit } from './design/terms.js';
 import { finish } from './finish.js';
 import { describe } from './report.js';
+import { ACCEPTS } from './search/point.js';
 import { checkStability, selectStably, type StabilityOptions } from './stability.js';
 import { isTall, searchTall, splitRows } from './tall.js';
 import { listRecipes, validate, type Recipe } from './validation.js';
@@ -34,6 +37,10 @@ export interface FitOptions extends DataOptions, RunOptions {
    * agrees; `all` searches and keeps whatever it finds; a list of pairs tries only those.
    */
   readonly interactions?: 'auto' | 'none' | 'all' | readonly (readonly [string, string])[];
+  /** The basis of every numeric column, in place of the fit's own splines. The search still decides how much of it to use. */
+  readonly basis?: Basis;
+  /** The basis of single columns, by name. */
+  readonly terms?: Readonly<Record<string, { readonly basis?: Basis }>>;
   /** Also run stability selection. Its result is in `details.stability`. */
   readonly stability?: boolean | StabilityOptions;
 }
@@ -43,14 +50,21 @@ const FEW_ROWS = 30;
 
 /** Finds which columns explain the target, in what shape, and how well. It needs no tuning. */
 export async function fit(source: TableInput, options: FitOptions): Promise<AdditiveModel> {
-  checkKeys('fit', options, [...dataOptionKeys, ...runOptionKeys, 'interactions', 'stability']);
+  checkKeys('fit', options, [...dataOptionKeys, ...runOptionKeys, 'interactions', 'stability', 'basis', 'terms']);
   const { interactions = 'auto', seed } = options;
   if (seed !== undefined) checkNumber('seed', seed, { integer: true });
   const stabilityOptions = options.stability ? checkStability(options.stability) : undefined;
-  const prepared = prepareData(source, options, { named: Array.isArray(interactions) ? interactions.flat() : [] });
-  const settings = { columns: prepared.predictors, pairs: checkPairs(interactions, prepared) };
+  const prepared = prepareData(source, options, {
+    named: namedColumns({ terms: options.terms, interactions: Array.isArray(interactions) ? interactions : [] }),
+  });
+  likelihoodOf(prepared, ACCEPTS);
+  const settings = {
+    columns: prepared.predictors,
+    pairs: checkPairs(interactions, prepared),
+    ...checkBases(options, prepared),
+  };
   options.onProgress?.({ stage: 'search', fraction: 0 });
-  const data = await withBandwidth(prepared, options);
+  const data = await withLearnedLoss(prepared, settings, options);
   const { table, response, loss, offset, predictors } = data;
   const training = {
     table: table.select(offset === undefined ? predictors : [...predictors, offset]),
@@ -63,7 +77,7 @@ export async function fit(source: TableInput, options: FitOptions): Promise<Addi
     stabilityOptions && (await selectStably({ data: training, settings, seed }, stabilityOptions, options));
   const finished = await finish(candidates, recipe);
   const report = describe(candidates.search, finished, recipe, stability);
-  return buildModel(data, toAdditiveFit(candidates.search.design, finished.coefficients, finished.degreesOfFreedom), {
+  return buildModel(data, candidates.search.toFit(finished.coefficients, finished.degreesOfFreedom), {
     ...report,
     statistics: { ...report.statistics, testError },
   });
@@ -92,13 +106,8 @@ async function chooseTall(data: TrainingData, settings: Settings, options: RunOp
 
 function checkPairs(
   interactions: NonNullable<FitOptions['interactions']>,
-  { table, predictors, loss }: PreparedData,
+  { table, predictors }: PreparedData,
 ): Settings['pairs'] {
-  if (loss.nonSmooth)
-    throw new SummandError(
-      'incompatible',
-      `The loss ${quote(loss.name)} is not smooth, and the automatic fit needs a gradient.`,
-    );
   if (interactions === 'none') return 'none';
   if (interactions === 'auto' || interactions === 'all') return 'search';
   if (
@@ -115,18 +124,30 @@ function checkPairs(
   throw new SummandError('invalid-option', `Column ${quote(stranger)} is not a predictor, so it cannot interact.`);
 }
 
-/** A quantile loss is smoothed on the scale of the noise, which a first fit of the mean reveals. */
-async function withBandwidth(data: PreparedData, { seed, signal }: RunOptions): Promise<PreparedData> {
-  const { loss, predictors, response } = data;
-  if (loss.name !== 'quantile' || loss.options?.bandwidth !== undefined) return data;
-  const pilot = isTall(data) ? takeRows(data, splitRows(response, seed).sample) : data;
-  const { sparse } = await fitCandidates(
-    { ...pilot, loss: gaussian() },
-    { columns: predictors, pairs: 'none' },
-    signal,
-  );
-  const residuals = sparse[0].point.sample().gradient[0].map((value, i) => value / pilot.response.weights[i]);
-  const [least, lower, upper, greatest] = quantiles(residuals, [0, 0.25, 0.75, 1]);
-  const spread = (upper - lower) / 1.349 || (greatest - least) / 6 || 1;
-  return { ...data, loss: quantile({ ...loss.options, bandwidth: 0.6 * spread * response.values.length ** -0.3 }) };
+function checkBases({ basis, terms = {} }: FitOptions, data: PreparedData): Pick<Settings, 'basis' | 'bases'> {
+  const bases = Object.entries(terms).flatMap(([name, own]) => {
+    checkKeys(`The term ${quote(name)}`, own, ['basis']);
+    if (data.predictors.includes(data.table.column(name).name)) return own.basis ? [[name, own.basis] as const] : [];
+    throw new SummandError('invalid-option', `Column ${quote(name)} is not a predictor, so it takes no basis.`);
+  });
+  checkCombination(data.loss, [], [...(basis === undefined ? [] : [basis]), ...bases.map(([, own]) => own)]);
+  return { basis, bases };
+}
+
+/** The loss learns its own parameters from fits without pairs. */
+async function withLearnedLoss(
+  data: PreparedData,
+  settings: Settings,
+  { seed, signal }: RunOptions,
+): Promise<PreparedData> {
+  if (!data.loss.learn) return data;
+  const rows = isTall(data) ? takeRows(data, splitRows(data.response, seed).sample) : data;
+  const learned = await learnLoss(data.loss, async (loss) => {
+    const pilot = { ...rows, loss };
+    const { search, sparse } = await fitCandidates(pilot, { ...settings, pairs: 'none' }, signal);
+    const [found] = sparse;
+    const eta = predictorFor(pilot)(search.toFit(found.point));
+    return { response: rows.response, eta, degreesOfFreedom: found.degreesOfFreedom + 1 };
+  });
+  return { ...data, loss: learned };
 }

@@ -1,5 +1,6 @@
 // The rival to the sparse search: a lasso over every column that shows any sign of mattering. With few rows and many
 // correlated columns, no short list predicts as well as many shrunken terms.
+import { offsetOf } from '@summand/additive/internal';
 import { checkpoint, type Basis } from '@summand/kernel';
 import { denseBlock } from '@summand/numerics';
 import { createPathSolver } from '@summand/solver';
@@ -16,6 +17,9 @@ export const LASSO_STEPS: readonly number[] = Array.from({ length: 14 }, (_, k) 
 
 /** The significance level at which a column's line joins the pool. */
 const POOL_LEVEL = 0.05;
+/** A ramp mostly repeats its column's line. It joins the pool only with this much more evidence than a line needs, and than that line has. */
+const RAMP_PRICE = 1;
+const RAMP_LEAD = 2;
 /** The rest of the penalty is a ridge, which shares an effect among correlated columns. */
 const LASSO_SHARE = 0.7;
 const MOST_PARTS = 600;
@@ -42,7 +46,7 @@ export function lassoPool(search: Search, sparse: Found): Part[] {
   );
   const passing = scored.filter(({ part, gain }) =>
     part.role === 'ramp'
-      ? gain > straight + 1 && gain > lineGains.get(part.variables[0])! + 2
+      ? gain > straight + RAMP_PRICE && gain > (lineGains.get(part.variables[0]) ?? 0) + RAMP_LEAD
       : gain > (bends(part) ? curved : straight),
   );
   return [...new Set([...sparse.variances.keys(), ...passing.slice(0, MOST_PARTS).map(({ part }) => part)])];
@@ -50,13 +54,13 @@ export function lassoPool(search: Search, sparse: Found): Part[] {
 
 /** A fit for each of the first `count` steps. Once the fit has all but run out of deviance, it stands for the rest. */
 export async function lassoPath(
-  { design, start }: Search,
+  { design, start, evaluator }: Search,
   pool: readonly Part[],
   count: number,
   signal?: AbortSignal,
 ): Promise<LassoFit[]> {
   if (pool.length === 0) return LASSO_STEPS.slice(0, count).map(() => ({ ...start.point, lambda: 0 }));
-  const { table, response, loss, offset } = design.data;
+  const { response, loss } = design.data;
   const terms = pool.map((part) => {
     const basis: Basis = { name: part.role, learn: () => null, block: () => denseBlock(design.values(part)) };
     return { basis, state: null, columns: [] };
@@ -67,7 +71,7 @@ export async function lassoPath(
     response,
     loss,
     penalty,
-    offset: offset === undefined ? undefined : table.numbers(offset),
+    offset: offsetOf(design.data),
     tolerance: 0.02,
     maxIterations: 200,
   };
@@ -81,12 +85,10 @@ export async function lassoPath(
     }
     const { lambda, intercept, terms: solved, deviance } = solver.solve(LASSO_STEPS[fits.length] * solver.lambdaMax);
     const centred = intercept.map((value, k) => solved.reduce((total, { means }) => total - means[k], value));
-    fits.push({
-      lambda,
-      intercept: centred,
-      parts: new Map(solved.map(({ index, coefficients }) => [pool[index], coefficients])),
-    });
-    spent = deviance < (response.classes ? 0.05 : 0.002) * solver.nullDeviance;
+    const parts = new Map(solved.map(({ index, coefficients }) => [pool[index], coefficients]));
+    fits.push({ lambda, ...evaluator.inUnits({ intercept: centred, parts }, -1) });
+    const left = deviance / solver.nullDeviance;
+    spent = deviance >= 0 && left >= 0 && left < (response.classes ? 0.05 : 0.002);
   }
   return fits;
 }

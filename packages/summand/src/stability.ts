@@ -1,7 +1,8 @@
 // Stability selection (Meinshausen and Bühlmann, 2010), on complementary halves (Shah and Samworth, 2013).
 import { takeRows, type TrainingData } from '@summand/additive';
 import { checkKeys, checkNumber, inlineExecutor, type RunOptions, type Task } from '@summand/kernel';
-import { createRandom, shuffle } from '@summand/numerics';
+import { createRandom } from '@summand/numerics';
+import { dealFolds } from '@summand/standard/internal';
 import { fitCandidates, type Settings } from './candidates.js';
 import { gatherTerms, termName } from './design/terms.js';
 
@@ -71,17 +72,8 @@ interface Shared {
 export const stabilityTask: Task<Shared, number, string[]> = {
   name: 'auto-stability',
   async run({ data, settings, seed }, index, signal) {
-    const { values, classes } = data.response;
-    const order = shuffle(Int32Array.from(values.keys()), createRandom(seed).fork(1 + (index >> 1)));
-    if (classes) order.sort((a, b) => values[a] - values[b]);
-    const { sparse } = await fitCandidates(
-      takeRows(
-        data,
-        order.filter((_, at) => at % 2 === index % 2),
-      ),
-      settings,
-      signal,
-    );
+    const halves = dealFolds(data.response, 2, createRandom(seed).fork(1 + (index >> 1)));
+    const { sparse } = await fitCandidates(takeRows(data, halves[index % 2].rows), settings, signal);
     return gatherTerms(sparse[sparse.length - 1].variances.keys()).map(termName);
   },
 };

@@ -1,11 +1,12 @@
 // Cross-validation of the whole search, to choose a recipe and to estimate its error.
 import { takeRows, type TestError, type TrainingData } from '@summand/additive';
+import { Scorer, totalWithError } from '@summand/additive/internal';
 import { inlineExecutor, type Response, type RunOptions, type Task } from '@summand/kernel';
-import { createRandom, extent, shuffle } from '@summand/numerics';
+import { createRandom, extent } from '@summand/numerics';
+import { dealFolds, type Split } from '@summand/standard/internal';
 import { fitCandidates, type Settings } from './candidates.js';
-import { toAdditiveFit, type Coefficients } from './design/terms.js';
+import type { Coefficients } from './design/terms.js';
 import { LASSO_STEPS } from './lasso.js';
-import { Scorer } from './scorer.js';
 
 /** A sparse model, moved some share of the way to one fit on the lasso path. */
 export interface Recipe {
@@ -54,7 +55,7 @@ export async function validate(
   { seed, executor = inlineExecutor, signal, onProgress }: RunOptions,
 ): Promise<{ recipe: Recipe; testError: TestError }> {
   const { response } = shared.data;
-  const folds = dealFolds(response, seed).slice(0, response.values.length > MANY_ROWS ? 1 : FOLDS);
+  const folds = dealFolds(response, FOLDS, createRandom(seed)).slice(0, response.values.length > MANY_ROWS ? 1 : FOLDS);
   const onDone = (count: number): void => onProgress?.({ stage: 'cross-validation', fraction: count / folds.length });
   onDone(0);
   const scores = await executor.map(validationTask, shared, folds, { signal, onDone });
@@ -76,12 +77,10 @@ export async function validate(
   return { recipe: shared.recipes[choose(shared.recipes, scores)], testError };
 }
 
-export const validationTask: Task<Shared, Int32Array, FoldScore> = {
+export const validationTask: Task<Shared, Split, FoldScore> = {
   name: 'auto-validation',
-  async run({ data, settings, recipes }, testRows, signal) {
-    const isTest = new Set(testRows);
-    const rows = Int32Array.from(data.response.values.keys()).filter((row) => !isTest.has(row));
-    const training = takeRows(data, rows);
+  async run({ data, settings, recipes }, split, signal) {
+    const training = takeRows(data, split.rows);
     // If the target varies only in the held-out rows, there is nothing to learn but its level.
     const isFlat = spreadOf(training.response) <= 1e-15 * spreadOf(data.response);
     const { search, sparse, lasso } = await fitCandidates(
@@ -90,9 +89,8 @@ export const validationTask: Task<Shared, Int32Array, FoldScore> = {
       signal,
     );
     const path = recipes.some(({ lassoShare }) => lassoShare > 0) ? await lasso(LASSO_STEPS.length) : [];
-    const scorer = new Scorer(data, rows, testRows);
-    const predict = (coefficients: Coefficients): Float64Array =>
-      scorer.predict(toAdditiveFit(search.design, coefficients));
+    const scorer = new Scorer(data, split);
+    const predict = (coefficients: Coefficients): Float64Array => scorer.predict(search.toFit(coefficients));
     const [bySparse, byLasso] = [sparse.map(({ point }) => predict(point)), path.map(predict)];
     const etas = recipes.map(({ stage, lassoShare, lassoStep }) =>
       bySparse[stage].map((value, i) =>
@@ -103,7 +101,7 @@ export const validationTask: Task<Shared, Int32Array, FoldScore> = {
       weight: scorer.weight,
       nullDeviance: scorer.deviances(predict(search.start.point)).reduce((a, b) => a + b),
       deviances: etas.map((eta) => scorer.deviances(eta)),
-      wrong: etas.map((eta) => scorer.wrong(eta)),
+      wrong: etas.map((eta) => (data.response.classes ? scorer.wrong(eta) : 0)),
     };
   },
 };
@@ -111,19 +109,6 @@ export const validationTask: Task<Shared, Int32Array, FoldScore> = {
 function spreadOf({ values }: Response): number {
   const [least, greatest] = extent(values);
   return greatest - least;
-}
-
-/** The held-out rows of each fold, in random order, with classes spread evenly. */
-function dealFolds({ values, classes }: Response, seed: number | undefined): Int32Array[] {
-  const random = createRandom(seed);
-  const order = shuffle(Int32Array.from(values.keys()), random);
-  if (classes) order.sort((a, b) => values[a] - values[b]);
-  return Array.from({ length: FOLDS }, (_, k) =>
-    shuffle(
-      order.filter((_, at) => at % FOLDS === k),
-      random,
-    ),
-  );
 }
 
 /** The best sparse recipe, unless one that takes in the lasso is better by a clear margin. */
@@ -137,10 +122,4 @@ function choose(recipes: readonly Recipe[], scores: readonly FoldScore[]): numbe
   const [sparse, any] = [bestOf(({ lassoShare }) => lassoShare === 0), bestOf(() => true)];
   const { total, error } = totalWithError(batches[sparse].map((value, b) => value - batches[any][b]));
   return total <= MARGIN * error ? sparse : any;
-}
-
-export function totalWithError(values: readonly number[]): { total: number; error: number } {
-  const total = values.reduce((a, b) => a + b, 0);
-  const squares = values.reduce((all, value) => all + (value - total / values.length) ** 2, 0);
-  return { total, error: Math.sqrt((squares * values.length) / Math.max(1, values.length - 1)) };
 }

@@ -56,6 +56,10 @@ export async function checkLoss(loss: Loss, options: LossCheckOptions = {}): Pro
     mean:
       loss.mean &&
       on(({ objective, eta }) => ensureFinite(loss.mean!(eta, objective.outputs ?? 1), 'The result of `mean`')),
+    link: loss.link && on(checkLink),
+    variance: loss.variance && on(checkVariance),
+    start: loss.start && on(checkStart),
+    learn: loss.learn && on((sample) => checkLearn(sample, options)),
     simulate: loss.simulate && on(checkSimulate),
     'save and load': on(({ objective, eta }) =>
       ensureClose([remake('loss', loss, options).bind(response).evaluate(eta)], [objective.evaluate(eta)], REMADE),
@@ -164,4 +168,34 @@ function checkSimulate({ loss, response, eta }: Case): void {
   );
   ensureClose(again, values, 'The same seed gave two samples. Draw from the `random` argument');
   ensureFinite([loss.bind({ ...whole, values }).evaluate(eta)], 'The loss of a simulated response');
+}
+
+function meanOf({ loss, objective }: Case, eta: Float64Array): Float64Array {
+  return loss.mean?.(eta, objective.outputs ?? 1) ?? eta;
+}
+
+function checkLink(sample: Case): void {
+  const mean = meanOf(sample, sample.eta);
+  const again = meanOf(sample, sample.loss.link!(mean, sample.objective.outputs ?? 1));
+  ensureClose(again, mean, '`link` is not the inverse of `mean`');
+}
+
+function checkVariance(sample: Case): void {
+  const variances = sample.loss.variance!(meanOf(sample, sample.eta));
+  const isValid = variances.length >= sample.response.values.length && variances.every((value) => value > 0);
+  ensure(isValid, '`variance` must give a positive number for each row');
+}
+
+function checkStart({ loss, response, objective, eta }: Case): void {
+  const start = loss.start!(response);
+  ensure(start.length === (objective.outputs ?? 1), '`start` must give one number for each predictor');
+  const constant = eta.map((_, at) => start[Math.floor(at / response.values.length)]);
+  ensureFinite([objective.evaluate(constant)], 'The loss at `start`');
+}
+
+function checkLearn({ loss, response, eta }: Case, options: LossCheckOptions): void {
+  const learned = loss.learn!({ response, eta, degreesOfFreedom: 1 });
+  ensure(!learned.learn, 'The loss that `learn` returns must have no `learn`, or every fold would learn again');
+  const [own, remade] = [learned, remake('loss', learned, options)].map((one) => one.bind(response).evaluate(eta));
+  ensureClose([remade], [own], 'What `learn` learned must be in the options of the loss that it returns');
 }

@@ -11,6 +11,7 @@ import {
   type Table,
   type Tuner,
 } from '@summand/kernel';
+import { families } from '@summand/standard/internal';
 import type { FitOptions } from '../fit-method.js';
 import { addCommonFlags, componentFlag, listFlag, numberFlag, settingFlag, type CommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
@@ -43,7 +44,7 @@ interface FitFlags extends CommonFlags, ScreenFlags {
 }
 
 const BINNED_METHODS = ['auto', 'spam', 'gam'];
-const FAMILIES = ['gaussian', 'binomial', 'multinomial', 'poisson', 'cox', 'quantile'];
+const FAMILIES = Object.keys(families);
 
 export const register: Register = async (program) => {
   const methods = await fitMethods();

@@ -164,8 +164,8 @@ export function offsetOf({ table, offset }: TrainingData): Float64Array | undefi
 }
 
 /** The loss on these rows. It refuses one that the method cannot take. */
-export function likelihoodOf(data: TrainingData, accepts: Accepts): Likelihood {
-  return new Likelihood({ ...data, offset: offsetOf(data) }, accepts);
+export function likelihoodOf(data: TrainingData, accepts: Accepts, units?: Float64Array): Likelihood {
+  return new Likelihood({ ...data, offset: offsetOf(data) }, accepts, units);
 }
 
 function columnOf(table: Table, role: string, given: string | ArrayLike<Cell>): Column {

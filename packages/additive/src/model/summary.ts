@@ -1,15 +1,21 @@
 // An additive model in words.
-import { printable, quote, type Loss } from '@summand/kernel';
+import { printable, quote, type Loss, type TableInput } from '@summand/kernel';
 import { extent } from '@summand/numerics';
 import { counted } from '../data/values.js';
 import { formatNumber, formatTable } from './format.js';
-import type { AdditiveModel } from './model.js';
-import type { InputProfile, TermSummary } from './saved.js';
+import type { InputProfile, SavedAdditive, TermSummary } from './saved.js';
+
+/** What a summary reads of a model. */
+interface Summarised extends Pick<SavedAdditive, 'title' | 'target' | 'classes' | 'outputs' | 'inputs' | 'statistics'> {
+  readonly loss: Loss;
+  readonly terms: readonly TermSummary[];
+  effect(name: string, options?: { at: TableInput }): { readonly estimate: Float64Array };
+}
 
 const MOST_LISTED = 40;
 const BARS = '▁▂▃▄▅▆▇█';
 
-export function summarize(model: AdditiveModel, notes: readonly string[]): string {
+export function summarize(model: Summarised, notes: readonly string[]): string {
   const parts = [heading(model), termTable(model), [...quality(model), ...notes.map(printable)]];
   return parts
     .filter((lines) => lines.length > 0)
@@ -17,7 +23,7 @@ export function summarize(model: AdditiveModel, notes: readonly string[]): strin
     .join('\n\n');
 }
 
-function heading({ title, target, family, classes, outputs, terms, statistics }: AdditiveModel): string[] {
+function heading({ title, target, loss, classes, outputs, terms, statistics }: Summarised): string[] {
   const { rowCount, droppedRowCount, candidateCount, familyInferred, lambda, tuning } = statistics;
   const event =
     classes && !outputs
@@ -29,12 +35,12 @@ function heading({ title, target, family, classes, outputs, terms, statistics }:
     lambda === undefined ? '' : ` at λ = ${formatNumber(lambda)}${tuning ? `, by ${printable(tuning.criterion)}` : ''}`;
   return [
     `${printable(title)} of ${quote(target)}, on ${counted(rowCount, 'row')}${droppedRowCount > 0 ? ` (${droppedRowCount} left out)` : ''}`,
-    `Family: ${printable(family)}${familyInferred ? ' (inferred from the target)' : ''}${event}`,
+    `Family: ${printable(loss.name)}${familyInferred ? ' (inferred from the target)' : ''}${event}`,
     `Selected: ${terms.length} of ${counted(candidateCount, 'term')}${chosen}`,
   ];
 }
 
-function termTable(model: AdditiveModel): string[] {
+function termTable(model: Summarised): string[] {
   const { terms } = model;
   if (terms.length === 0) return [];
   const rows = terms
@@ -53,13 +59,13 @@ function termTable(model: AdditiveModel): string[] {
   ];
 }
 
-function shape(model: AdditiveModel, term: TermSummary): string {
+function shape(model: Summarised, term: TermSummary): string {
   if (term.columns.length > 1 || model.outputs) return '';
   const input = model.inputs.find(({ name }) => name === term.columns[0])!;
   return input.levels ? levelEffects(model, term, input.levels) : curve(model, term, input);
 }
 
-function levelEffects(model: AdditiveModel, term: TermSummary, levels: readonly string[]): string {
+function levelEffects(model: Summarised, term: TermSummary, levels: readonly string[]): string {
   const effects = Array.from(model.effect(term.name).estimate, (value, k) => ({
     value,
     level: levels[k] ?? '(missing)',
@@ -71,7 +77,7 @@ function levelEffects(model: AdditiveModel, term: TermSummary, levels: readonly 
 }
 
 /** Drawn and described over the middle nine tenths of the rows, since the ends rest on few of them. */
-function curve(model: AdditiveModel, term: TermSummary, { name, quantiles, time }: InputProfile): string {
+function curve(model: Summarised, term: TermSummary, { name, quantiles, time }: InputProfile): string {
   const [from, to] = quantiles![1] < quantiles![19] ? [quantiles![1], quantiles![19]] : [quantiles![0], quantiles![20]];
   const x = Float64Array.from({ length: 45 }, (_, k) => from + ((to - from) * k) / 44);
   const values = model.effect(term.name, { at: { [name]: x } }).estimate;
@@ -112,7 +118,7 @@ function turningPoints(values: Float64Array, least: number): number[] {
   return turns;
 }
 
-function quality({ loss, statistics }: AdditiveModel): string[] {
+function quality({ loss, statistics }: Summarised): string[] {
   const { deviance, nullDeviance, degreesOfFreedom, tuning, testError, converged, gap } = statistics;
   const explained = (left: number, total: number): string =>
     `${(100 * (total > 0 ? 1 - left / total : 0)).toFixed(1)}%`;

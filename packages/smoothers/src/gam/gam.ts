@@ -1,16 +1,11 @@
 // Smoothing-spline ANOVA, or generalised additive models (Wahba, 1990; Hastie and Tibshirani, 1990; Wood, 2011):
 // the deviance of α + Σfⱼ, plus Σλⱼ∫(fⱼ″)² with each column scaled to [0, 1].
 import type { AdditiveModel, PreparedData, TrainingData } from '@summand/additive';
+import { offsetOf } from '@summand/additive/internal';
 import { checkKeys, SummandError, type TableInput } from '@summand/kernel';
-import { quantiles } from '@summand/numerics';
-import {
-  createQuadraticSolver,
-  type QuadraticOptions,
-  type QuadraticSolution,
-  type QuadraticSolver,
-} from '@summand/solver';
-import { quantile } from '@summand/standard';
-import { gamModel } from './model.js';
+import { createQuadraticSolver, type QuadraticSolver } from '@summand/solver';
+import { learnLoss } from '@summand/solver/internal';
+import { gamModel, type GamFit } from './model.js';
 import { gamOptionKeys, solverOptions, type GamOptions } from './options.js';
 import { penalisedTerms, type PenalisedTerm } from './penalised-terms.js';
 import { readRequests } from './requests.js';
@@ -18,14 +13,6 @@ import { readRequests } from './requests.js';
 /** A fit that spends more than this share of the rows on degrees of freedom has collapsed onto the data. */
 const COLLAPSED = 0.95;
 const GUARDED_COST = 1.4;
-
-export interface GamFit {
-  readonly data: PreparedData;
-  readonly terms: readonly PenalisedTerm[];
-  readonly settings: QuadraticOptions;
-  readonly solution: QuadraticSolution;
-  readonly warnings: readonly string[];
-}
 
 /** Fits an additive or interaction model with a smoothing parameter for each term. The model has Bayesian intervals. */
 export async function gam(data: TableInput, options: GamOptions): Promise<AdditiveModel> {
@@ -37,7 +24,7 @@ export async function fitGam(source: TableInput, options: GamOptions): Promise<G
   const { data: given, requests } = readRequests(source, options);
   const warnings: string[] = [];
   const terms = penalisedTerms(given, requests, options, warnings);
-  const data = await withBandwidth(given, terms, options);
+  const data = await withLearnedLoss(given, terms, options);
   const solve = solverFor(data, terms, options.binned);
   const { signal, onProgress } = options;
   let settings = solverOptions(options);
@@ -64,40 +51,26 @@ export async function fitGam(source: TableInput, options: GamOptions): Promise<G
   return { data, terms, settings, solution, warnings };
 }
 
-export function solverFor(
-  { table, response, loss, offset }: TrainingData,
-  terms: readonly PenalisedTerm[],
-  binned?: boolean,
-): QuadraticSolver {
+export function solverFor(data: TrainingData, terms: readonly PenalisedTerm[], binned?: boolean): QuadraticSolver {
+  const { table, response, loss } = data;
   return createQuadraticSolver({
     terms: terms.map((term) => ({ ...term, columns: term.columns.map((name) => table.column(name)) })),
     response,
     loss,
-    offset: offset === undefined ? undefined : table.numbers(offset),
+    offset: offsetOf(data),
     binned,
   });
 }
 
-/**
- * Intervals for a quantile need the density of the residuals, which a narrow smoothing of the check loss overstates.
- * Unless the user chose one, the bandwidth is that of He, Pan, Tan and Zhou (2023), scaled by a pilot fit's residuals.
- */
-async function withBandwidth(
+/** The loss learns its own parameters from fits that need not have converged. */
+async function withLearnedLoss(
   data: PreparedData,
   terms: readonly PenalisedTerm[],
   options: GamOptions,
 ): Promise<PreparedData> {
-  const { loss, response } = data;
-  if (loss.name !== 'quantile' || loss.options?.bandwidth !== undefined) return data;
-  const pilot = await solverFor(data, terms, options.binned)({ signal: options.signal, maxIterations: 20 });
-  const [lower, upper] = quantiles(
-    response.values.map((y, i) => y - pilot.eta[i]),
-    [0.25, 0.75],
-  );
-  const n = response.values.length;
-  const width = ((upper - lower) / 1.349) * ((pilot.degreesOfFreedom + Math.log(n)) / n) ** 0.4;
-  // A logistic kernel of unit scale has the standard deviation π/√3.
-  return width > 0
-    ? { ...data, loss: quantile({ ...loss.options, bandwidth: (width * Math.sqrt(3)) / Math.PI }) }
-    : data;
+  const learned = await learnLoss(data.loss, async (loss) => {
+    const solve = solverFor({ ...data, loss }, terms, options.binned);
+    return { ...(await solve({ signal: options.signal, maxIterations: 20 })), response: data.response };
+  });
+  return { ...data, loss: learned };
 }

@@ -12,7 +12,8 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { addScaled, blockOf, sum } from '@summand/numerics';
-import { fitGam, type GamFit } from './gam.js';
+import { fitGam } from './gam.js';
+import type { GamFit } from './model.js';
 import { limitsOf, type Limits } from './limits.js';
 import { gamModel } from './model.js';
 import { gamOptionKeys, type GamOptions } from './options.js';

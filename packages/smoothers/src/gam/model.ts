@@ -1,10 +1,22 @@
 // The additive model of a fit, with what its reader should be told.
-import { buildModel, type AdditiveModel, type TermKind } from '@summand/additive';
+import { buildModel, type AdditiveModel, type PreparedData, type TermKind } from '@summand/additive';
 import { quoteAll, type JsonObject } from '@summand/kernel';
-import type { GamFit } from './gam.js';
+import { blockOf, dot, sum } from '@summand/numerics';
+import type { QuadraticOptions, QuadraticSolution } from '@summand/solver';
+import type { PenalisedTerm } from './penalised-terms.js';
+
+export interface GamFit {
+  readonly data: PreparedData;
+  readonly terms: readonly PenalisedTerm[];
+  readonly settings: QuadraticOptions;
+  readonly solution: QuadraticSolution;
+  readonly warnings: readonly string[];
+}
 
 /** Degrees of freedom below which a term, or the bend in one, has shrunk to nothing. */
 const VANISHED = 0.005;
+/** A curve is bent if a line leaves more than this share of its variance. */
+const BENT = 1e-5;
 /** A curve that uses more than this share of its basis may need a larger one. */
 const CROWDED = 0.95;
 
@@ -48,7 +60,7 @@ export function gamModel(fit: GamFit): AdditiveModel {
         kind: isCurve(own) && !own.term.takesMissing && isStraight(fit, own.index) ? 'linear' : undefined,
         details: {
           lambdas: [...own.lambdas],
-          ...(own.term.basis.name === 'linear' &&
+          ...(own.term.isSlope &&
             intercept.length === 1 && {
               slope: own.coefficients[0],
               standardError: Math.sqrt(solution.covariance[0][own.start * (end + 1)]),
@@ -80,14 +92,17 @@ export function gamModel(fit: GamFit): AdditiveModel {
   );
 }
 
-/** Whether a spline's roughness is negligible beside its size. */
-function isStraight({ terms, solution }: GamFit, index: number): boolean {
-  const { basis, state } = terms[index];
-  const { coefficients: beta, degreesOfFreedom } = solution.terms[index];
-  if (degreesOfFreedom > 1 + VANISHED || basis.name !== 'natural-spline') return false;
-  const roughness = basis.roughness!(state).reduce(
-    (total, value, at) => total + value * beta[at % beta.length] * beta[Math.floor(at / beta.length)],
-    0,
-  );
-  return roughness < 1e-3 * Math.max(...beta.map((value) => value * value));
+/** Whether a curve of one degree of freedom lies on a line, over the training rows. */
+function isStraight({ data, terms, solution }: GamFit, index: number): boolean {
+  const { basis, state, columns } = terms[index];
+  const { coefficients, degreesOfFreedom } = solution.terms[index];
+  const column = data.table.column(columns[0]);
+  if (degreesOfFreedom > 1 + VANISHED || column.type === 'factor') return false;
+  const curve = new Float64Array(column.values.length);
+  blockOf(basis, state, [column]).multiply(coefficients, curve);
+  const [x, y] = [column.values, curve].map((values) => {
+    const mean = sum(values) / values.length;
+    return values.map((value) => value - mean);
+  });
+  return dot(x, y) ** 2 > (1 - BENT) * dot(x, x) * dot(y, y);
 }

@@ -1,6 +1,6 @@
 // Gives each term its basis and its penalties.
 import { learnTerm, planColumn, type LearnedTerm, type PreparedData, type TermPlan } from '@summand/additive';
-import { checkNumber, quote, type Basis, type Json } from '@summand/kernel';
+import { checkNumber, quote, takeColumn, type Basis, type Json } from '@summand/kernel';
 import { blockOf, gramOf, sum } from '@summand/numerics';
 import type { QuadraticPenalty } from '@summand/solver';
 import { factor, linear, tensor } from '@summand/standard';
@@ -16,6 +16,8 @@ export interface PenalisedTerm extends LearnedTerm {
   readonly basis: Basis;
   readonly penalties: readonly QuadraticPenalty[];
   readonly shrink: boolean;
+  /** Set for a term that was asked for as the slope of one numeric column. */
+  readonly isSlope: boolean;
 }
 
 export function penalisedTerms(
@@ -49,6 +51,7 @@ export function penalisedTerms(
       state,
       takesMissing,
       penalties: matrices.map((matrix, k) => ({ matrix, lambda: typeof lambda === 'object' ? lambda[k] : lambda })),
+      isSlope: request.type === 'linear' && columns.length === 1 && !basis.categorical && !takesMissing,
       shrink: overlaps || (request.select ?? options.select ?? false),
     };
   });
@@ -101,12 +104,12 @@ function penaltyMatrices(
     return basis.roughness ? curves.map((_, k) => kronecker(only(k), basis.roughness!(inner))) : [];
   }
   if (margins.length === 1) {
-    if (basis.name !== 'factor') return basis.roughness ? ['roughness'] : [];
-    const { length } = (state as { levels: string[] }).levels;
-    checkSize(length);
+    if (!basis.categorical) return basis.roughness ? ['roughness'] : [];
+    const { size } = blockOf(basis, state, [takeColumn(data.table.column(request.columns[0]), [0])]);
+    checkSize(size);
     if (request.type === 'factor' || request.type === 'linear') return [];
     // Two levels share one function: effects of ±β/2 have the ridge β²/2.
-    return [length === 2 ? Float64Array.of(0.5) : 'ridge'];
+    return [size === 1 ? Float64Array.of(0.5) : 'ridge'];
   }
   // The roughness along one column, averaged over the training distribution of the others (after Wood, 2006).
   const states = state as { state: Json; means: number[] }[];

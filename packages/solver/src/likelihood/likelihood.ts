@@ -49,6 +49,8 @@ export class Likelihood {
    * mean and a log spread. Each is then measured in its own noise, so that they can share a penalty in any units.
    */
   readonly units: Float64Array;
+  /** The dispersion, if it is known. A loss of unlike predictors models its own, which leaves 1. */
+  readonly dispersion: number | undefined;
   /** Whether the loss depends on the residual y − η alone. */
   readonly isLocation: boolean;
   readonly #objective: Objective;
@@ -71,7 +73,9 @@ export class Likelihood {
     this.#offset = offset;
     this.#offsetOutputs = offsetOutputs(loss, response, this.outputs);
     this.units = units ?? new Float64Array(this.outputs).fill(1);
-    if (!units && !areAlike(loss, response, this.outputs)) this.#measureUnits();
+    const isAlike = areAlike(loss, response, this.outputs);
+    this.dispersion = loss.dispersion ?? (isAlike ? undefined : 1);
+    if (!units && !isAlike) this.#measureUnits();
   }
 
   /** The predictors η of some fitted values. Without an offset or units, it is the same array. */

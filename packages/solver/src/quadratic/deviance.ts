@@ -1,7 +1,7 @@
 // The deviance as a function of the coordinates θ: its value, gradient and second derivatives.
 import { quote, SummandError } from '@summand/kernel';
-import { addScaled, dot, norm } from '@summand/numerics';
-import { columnsOf, cross, join, place, stepFrom } from '@summand/numerics/internal';
+import { addScaled, cholesky, dot, extent, norm } from '@summand/numerics';
+import { columnsOf, cross, diagonalOf, join, place, stepFrom } from '@summand/numerics/internal';
 import type { Likelihood } from '../likelihood/likelihood.js';
 import type { Design } from './design.js';
 
@@ -59,11 +59,26 @@ export class Deviance {
     return gradient;
   }
 
-  /** Where the loss's curvature may be only a stand-in, the second derivatives come from differences of its gradient. */
+  /**
+   * Where the loss's curvature may be only a stand-in, the second derivatives come from differences of its gradient.
+   * A loss of unlike predictors need not be convex, and its own curvature serves wherever it is not.
+   */
   hessian({ fitted, curvature }: Point): Float64Array {
+    const { design, likelihood } = this;
+    const blocks = (): Float64Array[] =>
+      likelihood.runs(curvature).map((run) => this.gram(run.map((value) => Math.max(value, 0))));
+    if (this.outputs === 1 && !likelihood.loss.coupled) return blocks()[0];
+    const hessian = this.differencedHessian(fitted);
+    const size = design.size * this.contrasts.length;
+    if (this.outputs === 1 || this.contrasts.length < this.outputs || isSemiDefinite(hessian, size)) return hessian;
+    hessian.fill(0);
+    blocks().forEach((block, k) => place(hessian, size, block, design.size, k * design.size, k * design.size));
+    return hessian;
+  }
+
+  private differencedHessian(fitted: Float64Array): Float64Array {
     const { design, contrasts } = this;
     const { loss } = this.likelihood;
-    if (this.outputs === 1 && !loss.coupled) return this.gram(curvature.map((value) => Math.max(value, 0)));
     const size = design.size * contrasts.length;
     const hessian = new Float64Array(size * size);
     const directions = loss.coupled
@@ -139,5 +154,15 @@ function contrastsOf(outputs: number, sumIsFixed: boolean): Float64Array[] {
     Float64Array.from({ length: outputs }, (_, k) =>
       sumIsFixed ? (k <= a ? 1 : k === a + 1 ? -k : 0) / Math.sqrt((a + 1) * (a + 2)) : Number(k === a),
     ),
+  );
+}
+
+function isSemiDefinite(matrix: Float64Array, size: number): boolean {
+  const lift = 1e-8 * extent(diagonalOf(matrix, size))[1];
+  return (
+    cholesky(
+      matrix.map((value, at) => (at % (size + 1) === 0 ? value + lift : value)),
+      size,
+    ) !== undefined
   );
 }

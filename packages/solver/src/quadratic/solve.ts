@@ -20,7 +20,9 @@ import { WorkingFit, type WorkingModel } from './working-fit.js';
 const BINNED_FROM = 20_000;
 const MOST_COEFFICIENTS = 4000;
 const MOST_CELLS = 4e8;
+/** Shares of the information in a typical coordinate. */
 const RIDGE = 1e-10;
+const MOST_RIDGE = 1e-4;
 
 /** Solves one problem for its own response values, or for others on the same rows, sharing the work that they have in common. */
 export type QuadraticSolver = (options?: QuadraticOptions, values?: Float64Array) => Promise<QuadraticSolution>;
@@ -96,7 +98,7 @@ async function iterate(
   ]);
   let point = objective.at(new Float64Array(objective.linear.length));
   const nullDeviance = point.deviance;
-  let scoring = scoringOf(options, loss, design.rowCount * objective.contrasts.length, nullDeviance);
+  let scoring = scoringOf(options, objective.likelihood, design.rowCount * objective.contrasts.length, nullDeviance);
   const hessianAt = (at: Point): Float64Array =>
     loss.quadratic ? (kept.hessian ??= objective.hessian(at)) : objective.hessian(at);
   let hessian = hessianAt(point);
@@ -161,7 +163,8 @@ async function iterate(
     const isExact = loss.quadratic && !binned && Math.abs(next.deviance) > 1e-4 * Math.abs(point.deviance);
     const isStuck = next === point;
     const least = Math.max((rho.length > 0 ? 1e-6 : 1e-10) * unit, isStuck ? STALLED * Math.abs(nullDeviance) : 0);
-    converged = settled && (isExact || fit.gain < least);
+    // A ridge that had to grow hides how far the minimum is.
+    converged = settled && (isExact || fit.gain < least) && fit.ridge < MOST_RIDGE * information;
     point = next;
     iterations++;
     if (converged || (isStuck && (settled || !isNear))) break;
@@ -190,13 +193,15 @@ async function iterate(
 
 function scoringOf(
   options: QuadraticOptions,
-  loss: QuadraticProblem['loss'],
+  likelihood: Likelihood,
   observations: number,
   nullDeviance: number,
 ): Scoring {
   const criterion = checkChoice('criterion', options.criterion ?? 'reml', ['reml', 'gcv', 'ubr']);
   const dispersion =
-    options.dispersion === undefined ? loss.dispersion : checkNumber('dispersion', options.dispersion, { above: 0 });
+    options.dispersion === undefined
+      ? likelihood.dispersion
+      : checkNumber('dispersion', options.dispersion, { above: 0 });
   if (criterion === 'ubr' && dispersion === undefined) {
     const remedy = 'Give the option "dispersion", or use "gcv" or "reml"';
     throw new SummandError('invalid-option', `The criterion "ubr" needs the variance of the noise. ${remedy}.`);

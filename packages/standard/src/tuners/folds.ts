@@ -51,8 +51,11 @@ export function givenFolds(labels: ArrayLike<unknown>): Split[] {
 }
 
 export function splitRows(rowCount: number, isTest: (row: number) => boolean): Split {
-  const all = new Int32Array(rowCount).map((_, row) => row);
-  return { rows: all.filter((row) => !isTest(row)), testRows: all.filter(isTest) };
+  // Training rows fill one array from the front, and test rows from the back.
+  const both = new Int32Array(rowCount);
+  let count = 0;
+  for (let row = 0; row < rowCount; row++) both[isTest(row) ? rowCount - 1 - (row - count) : count++] = row;
+  return { rows: both.slice(0, count), testRows: both.slice(count).reverse() };
 }
 
 function checkEnough(folds: number, available: number, unit: string): void {
@@ -82,9 +85,31 @@ function dealGroups(groups: number[][], count: number, random: Random, foldOf: I
 
 /** The rows in random order; if stratified, then sorted by stratum, so that evenly spaced picks are balanced. */
 function dealingOrder({ weights, values, classes }: Dealt, random: Random, options: DealOptions): Int32Array {
-  const order = shuffle(Int32Array.from(weights.keys()), random);
+  const order = shuffle(
+    new Int32Array(weights.length).map((_, row) => row),
+    random,
+  );
   const isMostlyZero = (y: Float64Array): boolean => y.reduce((zeros, x) => zeros + Number(x === 0), 0) > y.length / 2;
   const wanted = values && (options.stratify ?? (classes !== undefined || isMostlyZero(values)));
   const strata = options.strata ?? (wanted ? values : undefined);
-  return strata ? order.sort((a, b) => strata[a] - strata[b]) : order;
+  return strata ? sortedBy(order, strata) : order;
+}
+
+/** A stable sort by counting, which takes linear time where the strata are few. */
+function sortedBy(order: Int32Array, strata: ArrayLike<number>): Int32Array {
+  const next = new Map<number, number>();
+  for (let row = 0; row < order.length; row++) next.set(strata[row], (next.get(strata[row]) ?? 0) + 1);
+  let start = 0;
+  for (const stratum of Float64Array.from(next.keys()).sort()) {
+    const count = next.get(stratum)!;
+    next.set(stratum, start);
+    start += count;
+  }
+  const sorted = new Int32Array(order.length);
+  for (const row of order) {
+    const at = next.get(strata[row])!;
+    sorted[at] = row;
+    next.set(strata[row], at + 1);
+  }
+  return sorted;
 }

@@ -1,7 +1,8 @@
 import { takeRows, type TrainingData } from '@summand/additive';
-import { checkpoint, takeColumn, type Block } from '@summand/kernel';
+import { checkpoint, takeColumn, type Basis, type Block } from '@summand/kernel';
 import { addScaled, blockOf, sum, type BlockArena } from '@summand/numerics';
-import { featureValues, learnVariable, type Role, type Variable } from './variable.js';
+import { featureValues } from './features.js';
+import { learnVariable, type Role, type Variable } from './variable.js';
 
 /** Functions that enter the model together, with coefficients of one prior variance. */
 export interface Part {
@@ -9,6 +10,15 @@ export interface Part {
   /** One, or the two of a pair. */
   readonly variables: readonly Variable[];
   readonly size: number;
+}
+
+/** The columns to draw on, and the bases that the user gave some of them. */
+export interface DesignSettings {
+  readonly columns: readonly string[];
+  /** For every numeric column. */
+  readonly basis?: Basis;
+  /** For single columns. */
+  readonly bases?: readonly (readonly [string, Basis])[];
 }
 
 /** The blocks of a table with more cells than this are not kept from learning. */
@@ -40,15 +50,17 @@ export class Design {
       );
   }
 
-  static async learn(data: TrainingData, columns: readonly string[], signal?: AbortSignal): Promise<Design> {
+  static async learn(data: TrainingData, settings: DesignSettings, signal?: AbortSignal): Promise<Design> {
+    const { columns } = settings;
+    const bases = new Map(settings.bases);
     const { rowCount } = data.table;
     const total = sum(data.response.weights);
     const shares = data.response.weights.map((weight) => weight / total);
-    const waveCount = Math.min(20, Math.round(2.4 * rowCount ** 0.2));
     const variables: Variable[] = [];
     const blocks = new Map<Variable, Block>();
     for (const [j, name] of columns.entries()) {
-      const { block, ...variable } = learnVariable(data, name, shares, waveCount);
+      const given = bases.get(name) ?? (data.table.column(name).type === 'numeric' ? settings.basis : undefined);
+      const { block, ...variable } = learnVariable(data, name, shares, given);
       if (variable.groups.size > 0) variables.push(variable);
       if (rowCount * columns.length <= MOST_KEPT_CELLS) blocks.set(variable, block);
       if (j % Math.ceil(2 ** 16 / rowCount) === 0) await checkpoint(signal);
@@ -158,11 +170,4 @@ function product(left: Float64Array, right: Float64Array): Float64Array {
   const values = new Float64Array(left.length);
   for (let i = 0; i < values.length; i++) values[i] = left[i] * right[i];
   return values;
-}
-
-/** Vectors of one length, end to end. */
-export function joined(vectors: readonly Float64Array[]): Float64Array {
-  const matrix = new Float64Array(vectors.length * (vectors[0]?.length ?? 0));
-  vectors.forEach((vector, j) => matrix.set(vector, j * vector.length));
-  return matrix;
 }

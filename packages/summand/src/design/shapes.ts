@@ -8,17 +8,18 @@ const VALUE_SHARE = 0.3;
 export type SplineState = { readonly breaks: readonly number[]; readonly degree: number };
 
 export interface CurveShapes {
-  /** The column itself. */
-  readonly line: Float64Array;
+  /** The column itself, if the basis holds it. */
+  readonly line?: Float64Array;
   /** A steady rise on a scale between the column's values and their ranks. For a skewed column it is much like a logarithm. */
   readonly ramp: Float64Array;
   /** Ever faster waves on that scale, with the heights that a cubic smoothing spline expects of them. */
   readonly waves: Float64Array[];
 }
 
-/** Each shape is a coefficient for every B-spline but the first, which the basis leaves to the intercept. */
-export function curveShapes({ breaks, degree }: SplineState, waveCount: number): CurveShapes {
+/** Each shape is a coefficient for every B-spline but the first, which the basis leaves to the intercept, padded to `size`. */
+export function curveShapes({ breaks, degree }: SplineState, waveCount: number, size: number): CurveShapes | undefined {
   const last = breaks.length - 1;
+  if (last < 1) return undefined;
   const count = last + degree;
   // Greville's abscissae: the control points that give a straight line.
   const line = Float64Array.from({ length: count }, (_, k) => {
@@ -34,7 +35,8 @@ export function curveShapes({ breaks, degree }: SplineState, waveCount: number):
   const waves = Array.from({ length: Math.max(0, Math.min(waveCount, count - 2)) }, (_, m) =>
     ramp.map((u) => beamMode(m + 1, u) / (m + 1.5) ** 2),
   );
-  const lessFirst = (points: Float64Array): Float64Array => points.slice(1).map((value) => value - points[0]);
+  const lessFirst = (points: Float64Array): Float64Array =>
+    new Float64Array(size).map((_, k) => (k + 1 < count ? points[k + 1] - points[0] : 0));
   return { line: lessFirst(line), ramp: lessFirst(ramp), waves: waves.map(lessFirst) };
 }
 

@@ -4,7 +4,8 @@ import type { Basis } from '@summand/kernel';
 import { dot, sum } from '@summand/numerics';
 import { recombined, tensor } from '@summand/standard';
 import type { Design, Part } from './design.js';
-import { featureValues, type Feature, type Variable } from './variable.js';
+import { featureValues, type Feature } from './features.js';
+import type { Variable } from './variable.js';
 
 /** An intercept for each predictor, and for each part one run of coefficients for each predictor. */
 export interface Coefficients {

@@ -1,19 +1,15 @@
 // One column as the search sees it: a basis, and a few groups of functions within it.
 import { learnTerm, planColumn, type LearnedTerm, type TrainingData } from '@summand/additive';
-import { quote, type Block } from '@summand/kernel';
-import { addScaled, blockOf, dot, gramOf, scale } from '@summand/numerics';
+import { quote, type Basis, type Block } from '@summand/kernel';
+import { addScaled, blockOf, gramOf } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
 import { bspline, factor } from '@summand/standard';
-import { curveShapes, type SplineState } from './shapes.js';
+import { Moments, normalised, rescaled, type Feature } from './features.js';
+import { givenShapes } from './given-shapes.js';
+import { curveShapes, type CurveShapes, type SplineState } from './shapes.js';
 
 /** `gap` marks the rows where a number is missing. */
 export type Role = 'line' | 'ramp' | 'waves' | 'gap' | 'levels';
-
-/** A function of a column: weights on its basis, less a mean. */
-export interface Feature {
-  readonly weights: Float64Array;
-  readonly mean: number;
-  readonly variance: number;
-}
 
 export interface Variable {
   readonly term: LearnedTerm;
@@ -25,6 +21,8 @@ export interface Variable {
   readonly warnings: readonly string[];
 }
 
+type Features = Pick<Variable, 'groups' | 'margin'>;
+
 /** A column is skewed if its correlation with its ramp is below this. */
 const STRAIGHT = 0.98;
 /** A pair gets this many waves from each side, each at half the height of the one before. */
@@ -33,75 +31,67 @@ const MARGIN_WAVES = 2;
 const MOST_LEVELS = 60;
 const MOST_MARGIN_LEVELS = 8;
 
-/** @param shares Row weights that sum to 1. */
+/** `shares` are row weights that sum to 1. `given` is the user's basis for the column. */
 export function learnVariable(
   data: TrainingData,
   name: string,
   shares: Float64Array,
-  waveCount: number,
+  given?: Basis,
 ): Variable & { block: Block } {
   const column = data.table.column(name);
   const warnings: string[] = [];
-  const plan = planColumn(
-    data,
-    name,
-    column.type === 'factor' ? factor() : bspline({ df: waveCount + 5, outliers: 'clamp' }),
-  );
-  const term = learnTerm(plan, data, (message) => warnings.push(message));
+  const waveCount = Math.min(20, Math.round(2.4 * data.table.rowCount ** 0.2));
+  const basis = given ?? (column.type === 'factor' ? factor() : bspline({ df: waveCount + 5, outliers: 'clamp' }));
+  const term = learnTerm(planColumn(data, name, basis), data, (message) => warnings.push(message));
   const block = blockOf(term.basis, term.state, [column]);
   const means = new Float64Array(block.size);
   block.transposeMultiply(shares, means);
-  if (column.type === 'factor') {
-    const levels = levelFeatures(means);
+  if (column.type === 'factor' && !given) {
     if (block.size > MOST_LEVELS)
       warnings.push(
         `Column ${quote(name)} has ${block.size} levels. All but the ${MOST_LEVELS} most common share one effect.`,
       );
-    return {
-      term,
-      block,
-      warnings,
-      groups: nonEmpty([['levels', levels]]),
-      margin: normalised(levels.slice(0, MOST_MARGIN_LEVELS)),
-    };
+    return { term, block, warnings, ...levelFeatures(commonLevels(means)) };
   }
-  return { term, block, warnings, ...curveFeatures(term, new Moments(gramOf(block, shares), means), waveCount) };
-}
+  const moments = new Moments(gramOf(block, shares), means);
+  if (column.type === 'factor' || basis.categorical)
+    return { term, block, warnings, ...levelFeatures(range(block.size).map((j) => moments.single(j))) };
 
-/** A feature's value in each row. */
-export function featureValues(block: Block, { weights, mean }: Feature, rowCount: number): Float64Array {
-  const values = new Float64Array(rowCount).fill(-mean);
-  block.multiply(weights, values);
-  return values;
-}
-
-function levelFeatures(shares: Float64Array): Feature[] {
-  const common = [...shares.keys()].sort((a, b) => shares[b] - shares[a]).slice(0, MOST_LEVELS);
-  return normalised(
-    common.map((level) => ({
-      weights: shares.map((_, k) => Number(k === level)),
-      mean: shares[level],
-      variance: shares[level] * (1 - shares[level]),
-    })),
-  );
-}
-
-function curveFeatures(term: LearnedTerm, moments: Moments, waveCount: number): Pick<Variable, 'groups' | 'margin'> {
   const hasGaps = term.takesMissing !== undefined;
-  const spline = (hasGaps ? (term.state as { inner: unknown }).inner : term.state) as SplineState;
-  const gap = hasGaps
-    ? normalised([moments.feature(moments.means.map((_, k) => Number(k === moments.means.length - 1)))])
-    : [];
-  if (spline.breaks.length < 2) return { groups: nonEmpty([['gap', gap]]), margin: gap };
+  const shapes = given
+    ? givenShapes({ ...term, column, block, size: block.size - Number(hasGaps) }, moments, shares)
+    : curveShapes(
+        (hasGaps ? (term.state as { inner: unknown }).inner : term.state) as SplineState,
+        waveCount,
+        block.size,
+      );
+  const gap = hasGaps ? normalised([moments.single(block.size - 1)]) : [];
+  return { term, block, warnings, ...curveFeatures(shapes, gap, moments) };
+}
 
-  const shapes = curveShapes(spline, waveCount);
-  const padded = (weights: Float64Array): Float64Array => (hasGaps ? Float64Array.of(...weights, 0) : weights);
-  const [line, ramp] = [shapes.line, shapes.ramp].map((weights) => normalised([moments.feature(padded(weights))]));
-  if (line.length === 0 || ramp.length === 0) return { groups: nonEmpty([['gap', gap]]), margin: gap };
-  const isSkewed = moments.covariance(line[0].weights, ramp[0].weights) < STRAIGHT;
+function commonLevels(shares: Float64Array): Feature[] {
+  const common = [...shares.keys()].sort((a, b) => shares[b] - shares[a]).slice(0, MOST_LEVELS);
+  return common.map((level) => ({
+    weights: shares.map((_, k) => Number(k === level)),
+    mean: shares[level],
+    variance: shares[level] * (1 - shares[level]),
+  }));
+}
+
+function levelFeatures(features: readonly Feature[]): Features {
+  const levels = normalised(features);
+  return { groups: nonEmpty([['levels', levels]]), margin: normalised(levels.slice(0, MOST_MARGIN_LEVELS)) };
+}
+
+function curveFeatures(shapes: CurveShapes | undefined, gap: Feature[], moments: Moments): Features {
+  const [line, ramp] = [shapes?.line, shapes?.ramp].map((weights) =>
+    normalised(weights ? [moments.feature(weights)] : []),
+  );
+  if (!shapes || ramp.length === 0) return { groups: nonEmpty([['gap', gap]]), margin: gap };
+  const isSkewed = line.length === 0 || moments.covariance(line[0].weights, ramp[0].weights) < STRAIGHT;
   const [trend] = isSkewed ? ramp : line;
   const waves = normalised(
-    shapes.waves.map(padded).map((weights) => {
+    shapes.waves.map((weights) => {
       addScaled(weights, -moments.covariance(weights, trend.weights), trend.weights);
       return moments.feature(weights);
     }),
@@ -119,38 +109,6 @@ function curveFeatures(term: LearnedTerm, moments: Moments, waveCount: number): 
     ]),
     margin,
   };
-}
-
-/** The means and covariances of weighted sums of a basis's functions. */
-class Moments {
-  constructor(
-    private readonly gram: Float64Array,
-    readonly means: Float64Array,
-  ) {}
-
-  covariance(a: Float64Array, b: Float64Array): number {
-    let total = 0;
-    for (let j = 0; j < a.length; j++)
-      for (let i = 0; i < a.length; i++) total += a[j] * b[i] * this.gram[j * a.length + i];
-    return total - dot(a, this.means) * dot(b, this.means);
-  }
-
-  feature(weights: Float64Array): Feature {
-    return { weights, mean: dot(weights, this.means), variance: this.covariance(weights, weights) };
-  }
-}
-
-/** Without those that are constant, and scaled together to a total variance of 1. */
-function normalised(features: readonly Feature[]): Feature[] {
-  const varying = features.filter(({ variance }) => variance > 1e-12);
-  const total = varying.reduce((sum, { variance }) => sum + variance, 0);
-  return varying.map((feature) => rescaled(feature, 1 / Math.sqrt(total)));
-}
-
-function rescaled({ weights, mean, variance }: Feature, factor: number): Feature {
-  const copy = weights.slice();
-  scale(copy, factor);
-  return { weights: copy, mean: mean * factor, variance: variance * factor * factor };
 }
 
 function nonEmpty(groups: [Role, Feature[]][]): Map<Role, Feature[]> {

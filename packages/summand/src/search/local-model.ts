@@ -1,4 +1,4 @@
-import { addScaled, crossProduct, dot } from '@summand/numerics';
+import { addScaled, crossProduct, dot, sum } from '@summand/numerics';
 import type { Part } from '../design/design.js';
 import type { Coefficients } from '../design/terms.js';
 import { diagonalise, type Spectrum } from './evidence.js';
@@ -25,9 +25,12 @@ function batchProducts(parts: readonly Part[], batch: Batch, matrix: Float64Arra
   const working = matrix.subarray(end);
   return batch.fitted.map((fitted, k) => {
     const gradient = batch.gradient[k];
-    const weights = batch.curvature[k].map((value, i) =>
-      Math.max(value, 1e-6 * Math.abs(gradient[i]) * Number(!design.data.loss.quadratic), 1e-300),
-    );
+    const curvature = batch.curvature[k];
+    // No row's working residual is more than a million times the usual one.
+    const floor = design.data.loss.quadratic
+      ? 0
+      : (1e-6 * sum(curvature)) / Math.sqrt(rowCount * dot(gradient, gradient)) || 0;
+    const weights = curvature.map((value, i) => Math.max(value, floor * Math.abs(gradient[i]) || 0, 1e-300));
     for (let i = 0; i < rowCount; i++) working[i] = fitted[i] - gradient[i] / weights[i];
     return crossProduct(matrix, matrix, rowCount, weights);
   });
@@ -99,9 +102,9 @@ export class LocalModel {
         ...spectrum.information,
         this.sweeps.reduce((least, sweep) => Math.min(least, -0.01 / sweep.at(0, 0)), Infinity),
       );
-    spectrum.information.forEach(
-      (value, d) => !(value > floor) && (spectrum.information[d] = spectrum.squaredScores[d] = 0),
-    );
+    spectrum.information.forEach((value, d) => {
+      if (!(value > floor)) spectrum.information[d] = spectrum.squaredScores[d] = 0;
+    });
     return spectrum;
   }
 
@@ -150,6 +153,5 @@ export function varianceInflation(part: Part, { design, gradient, curvature }: B
     for (let i = 0; i < run.length; i++) squares[i] += run[i] * run[i];
     addScaled(expected, 1, curvature[k]);
   });
-  const total = (values: Float64Array): number => values.reduce((a, b) => a + b, 0);
-  return Math.max(1, dot(leverage, squares) / total(squares) / (dot(leverage, expected) / total(expected)) || 1);
+  return Math.max(1, dot(leverage, squares) / sum(squares) / (dot(leverage, expected) / sum(expected)) || 1);
 }

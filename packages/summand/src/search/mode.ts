@@ -1,10 +1,12 @@
 // The coefficients that minimise the loss plus the ridge penalties, by L-BFGS from the local model's inverse Hessian.
 // The first step is Newton's. The later ones make up for curvature that the loss only approximates.
 import { addScaled, dot, sum } from '@summand/numerics';
+import { difference, stepFrom } from '@summand/numerics/internal';
+import { newton, type NewtonStep } from '@summand/solver/internal';
 import type { Part } from '../design/design.js';
 import type { Coefficients } from '../design/terms.js';
 import type { LocalModel } from './local-model.js';
-import { sumOver, type Likelihood, type Point } from './point.js';
+import { sumOver, type Evaluator, type Point } from './point.js';
 
 export interface Mode {
   readonly point: Point;
@@ -14,37 +16,32 @@ export interface Mode {
 
 /** Stops once the decrement is below `tolerance`. `previous` is the start if the local model's own minimum is worse. */
 export function findMode(
-  likelihood: Likelihood,
+  evaluator: Evaluator,
   local: LocalModel,
   previous: Coefficients,
   tolerance: number,
   mostSteps: number,
 ): Mode {
-  if (likelihood.rows.sample.data.loss.quadratic) return { point: likelihood.at(local.solution()), decrement: 0 };
-  const problem = new Ridge(likelihood, local);
-  let [here] = [local.solution(), previous]
-    .map((start) => problem.evaluate(problem.pack(start)))
+  if (evaluator.rows.sample.data.loss.quadratic) return { point: evaluator.at(local.solution()), decrement: 0 };
+  const problem = new Ridge(evaluator, local);
+  const [start] = [local.solution(), previous]
+    .map((coefficients) => problem.evaluate(problem.pack(coefficients)))
     .sort((a, b) => a.value - b.value);
-  let gradient = problem.gradient(here);
   const history: { step: Float64Array; change: Float64Array }[] = [];
-  for (let count = 0; ; count++) {
+  let last: { beta: Float64Array; gradient: Float64Array } | undefined;
+  const propose = (here: Trial): NewtonStep<Trial> => {
+    const gradient = problem.gradient(here);
+    const pair = last && { step: difference(here.beta, last.beta), change: difference(gradient, last.gradient) };
+    if (pair && dot(pair.step, pair.change) > 0) history.push(pair);
+    last = { beta: here.beta, gradient };
     const direction = descent(problem, gradient, history);
-    const slope = dot(direction, gradient);
-    if (count === mostSteps || !(-slope / 2 > tolerance)) return { point: here.point, decrement: Math.abs(slope) / 2 };
-    let next: Trial | undefined;
-    for (let length = 1; !next && length > 1e-9; length /= 3) {
-      const trial = problem.evaluate(here.beta.map((value, j) => value + length * direction[j]));
-      if (trial.value <= here.value + 1e-4 * length * slope) next = trial;
-    }
-    if (!next) return { point: here.point, decrement: -slope / 2 };
-    const nextGradient = problem.gradient(next);
-    const [step, change] = [
-      next.beta.map((value, j) => value - here.beta[j]),
-      nextGradient.map((value, j) => value - gradient[j]),
-    ];
-    if (dot(step, change) > 0) history.push({ step, change });
-    [here, gradient] = [next, nextGradient];
-  }
+    return {
+      gain: -dot(direction, gradient),
+      at: (length) => problem.evaluate(stepFrom(here.beta, length, direction)),
+    };
+  };
+  const { point, gain } = newton(start, propose, { tolerance: 2 * tolerance, maxSteps: mostSteps, polish: false });
+  return { point: point.point, decrement: Math.abs(gain) / 2 };
 }
 
 function descent(
@@ -77,7 +74,7 @@ class Ridge {
   private readonly ridges: Float64Array;
 
   constructor(
-    private readonly likelihood: Likelihood,
+    private readonly evaluator: Evaluator,
     local: LocalModel,
   ) {
     this.parts = [...local.variances.keys()];
@@ -108,7 +105,7 @@ class Ridge {
       parts.set(part, own);
       start += part.size;
     }
-    const point = this.likelihood.at({ intercept, parts });
+    const point = this.evaluator.at({ intercept, parts });
     const value = beta.reduce((total, b, at) => total + (this.ridges[at % width] * b * b) / 2, point.loss);
     return { beta, point, value: Number.isNaN(value) ? Infinity : value };
   }

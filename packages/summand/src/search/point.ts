@@ -1,5 +1,6 @@
-import type { Objective } from '@summand/kernel';
+import { likelihoodOf } from '@summand/additive/internal';
 import { addScaled, dot, scale, sum } from '@summand/numerics';
+import { fitIntercepts, type Accepts, type Likelihood } from '@summand/solver/internal';
 import type { Design, Part } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
 import type { Coefficients } from '../design/terms.js';
@@ -38,15 +39,19 @@ export function sumOver(point: Point, vectorsOf: (batch: Batch) => Float64Array[
   return totals!;
 }
 
-/** Evaluates the loss on one set of rows. */
-export class Likelihood {
+export const ACCEPTS: Accepts = { method: 'the automatic fit', severalPredictors: true, coupled: true };
+
+/** Evaluates the likelihood over the batches of one set of rows. Coefficients are in its fitted units. */
+export class Evaluator {
   readonly outputs: number;
-  private readonly objectives = new WeakMap<Design, Objective>();
+  /** That of the sample. */
+  readonly likelihood: Likelihood;
   /** Turns the loss's stand-in for the curvature of several predictors into the variance of their scores. */
   private calibration = 1;
 
   constructor(readonly rows: Rows) {
-    this.outputs = this.objective(rows.sample).outputs ?? 1;
+    this.likelihood = likelihoodOf(rows.sample.data, ACCEPTS);
+    this.outputs = this.likelihood.outputs;
   }
 
   at({ intercept, parts }: Coefficients): Point {
@@ -60,7 +65,8 @@ export class Likelihood {
       for (const design of rows.batches()) yield evaluate(design);
     }
     const [slopes, curvatures] = [new Float64Array(this.outputs), new Float64Array(this.outputs)];
-    let [loss, squares] = [0, 0];
+    let loss = 0;
+    let squares = 0;
     for (const batch of batches()) {
       loss += batch.loss;
       batch.gradient.forEach((run, k) => {
@@ -75,19 +81,13 @@ export class Likelihood {
   /** The best fit with no parts. */
   nullPoint(): Point {
     const parts = new Map<Part, Float64Array>();
-    let point = this.at({ intercept: new Float64Array(this.outputs), parts });
-    for (let count = 0, gained = true; gained && count < 200; count++) {
-      const { intercept, slopes, curvatures, loss } = point;
-      const step = intercept.map((_, k) => -slopes[k] / curvatures[k] || 0);
-      if (-dot(step, slopes) < 1e-15 * Math.abs(loss)) break;
-      for (let length = 1; length > 1e-12; length /= 2) {
-        const next = this.at({ intercept: intercept.map((value, k) => value + length * step[k]), parts });
-        if (!(next.loss <= loss)) continue;
-        point = next;
-        break;
-      }
-      gained = loss - point.loss > 1e-12 * Math.abs(loss);
-    }
+    const at = (intercept: Float64Array): Point & { value: number } => {
+      const point = this.at({ intercept, parts });
+      return { ...point, value: point.loss };
+    };
+    const onSample = at(this.likelihood.nullFit.intercept);
+    const isWhole = this.rows.rowCount === this.likelihood.rowCount;
+    const point = isWhole ? onSample : fitIntercepts(onSample, at, this.rows.rowCount);
     if (this.outputs === 1 || !this.rows.sample.data.response.classes) return point;
     let squares = 0;
     for (const { design, gradient } of point.batches())
@@ -114,30 +114,27 @@ export class Likelihood {
     );
   }
 
-  private objective(design: Design): Objective {
-    if (!this.objectives.has(design)) this.objectives.set(design, design.data.loss.bind(design.data.response));
-    return this.objectives.get(design)!;
+  /** Coefficients times a power of each predictor's unit. The first power puts them on the scale of the predictors. */
+  inUnits({ intercept, parts }: Coefficients, power: number): Coefficients {
+    const convert = (values: Float64Array): Float64Array => this.likelihood.inUnits(values.slice(), power);
+    return { intercept: convert(intercept), parts: new Map([...parts].map(([part, beta]) => [part, convert(beta)])) };
   }
 
   private evaluate(design: Design, { intercept, parts }: Coefficients): Batch {
     const { rowCount, data } = design;
+    const isSample = design === this.rows.sample;
+    const likelihood = isSample ? this.likelihood : likelihoodOf(data, ACCEPTS, this.likelihood.units);
     const fitted = Array.from(intercept, () => new Float64Array(rowCount));
     for (const [part, beta] of parts)
       fitted.forEach((run, k) => design.addPart(part, beta.subarray(k * part.size, (k + 1) * part.size), run));
-    const [eta, gradient, curvature] = [0, 1, 2].map(() => new Float64Array(this.outputs * rowCount));
-    const runs = (vector: Float64Array): Float64Array[] =>
-      fitted.map((_, k) => vector.subarray(k * rowCount, (k + 1) * rowCount));
-    runs(eta).forEach((run, k) => {
-      addScaled(run.fill(intercept[k]), 1, fitted[k]);
-      if (data.offset !== undefined) addScaled(run, 1, data.table.numbers(data.offset));
-    });
-    const loss = this.objective(design).evaluate(eta, gradient, curvature);
+    const whole = likelihood.constant(intercept);
+    likelihood.runs(whole).forEach((run, k) => addScaled(run, 1, fitted[k]));
+    const { loss, gradient, curvature } = likelihood.at(whole);
     scale(curvature, this.calibration);
-    // A smoothed check loss curves only at the few rows near its kink. Their average is the steadier guide.
-    if (data.loss.name === 'quantile') {
-      const average = sum(curvature) / sum(data.response.weights);
+    if (likelihood.isLocation) {
+      const average = likelihood.averageCurvature(whole, curvature);
       curvature.set(data.response.weights.map((weight) => weight * average));
     }
-    return { design, loss, fitted, gradient: runs(gradient), curvature: runs(curvature) };
+    return { design, loss, fitted, gradient: likelihood.runs(gradient), curvature: likelihood.runs(curvature) };
   }
 }

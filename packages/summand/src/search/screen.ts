@@ -1,6 +1,7 @@
 // Quick scores of the parts that are out, which ignore how they overlap with those that are in.
 import { crossProduct, dot } from '@summand/numerics';
-import { joined, type Design, type Part } from '../design/design.js';
+import { join } from '@summand/numerics/internal';
+import type { Design, Part } from '../design/design.js';
 import type { Variable } from '../design/variable.js';
 import type { Spectrum } from './evidence.js';
 import { sumOver, type Point } from './point.js';
@@ -49,7 +50,7 @@ export function screenPairs(
 ): Part[] {
   const margins = variables.map(({ margin }) => margin.slice(0, depth));
   const products = sumOver(point, ({ design: rows, gradient, curvature }) => {
-    const matrix = joined(variables.flatMap((variable) => rows.marginValues(variable).slice(0, depth)));
+    const matrix = join(variables.flatMap((variable) => rows.marginValues(variable).slice(0, depth)));
     const squares = new Float64Array(matrix.length);
     for (let at = 0; at < matrix.length; at++) squares[at] = matrix[at] * matrix[at];
     return [

@@ -1,13 +1,15 @@
 // The search for a sparse model with the greatest marginal likelihood. Each round screens the parts that are out, takes
 // steps on a quadratic model of the most promising ones, and moves the coefficients to their new mode.
+import type { AdditiveFit } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
 import type { Design, Part } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
+import { toAdditiveFit, type Coefficients } from '../design/terms.js';
 import type { Variable } from '../design/variable.js';
 import { bestVariance } from './evidence.js';
 import { crossProducts, LocalModel, varianceInflation } from './local-model.js';
 import { findMode } from './mode.js';
-import { Likelihood, type Point } from './point.js';
+import { Evaluator, type Point } from './point.js';
 import { Prices } from './prices.js';
 import { screenColumns, screenPairs } from './screen.js';
 import { stepwise, type StepRules } from './stepwise.js';
@@ -18,6 +20,8 @@ export interface Found {
   /** The prior variance of each part that is in, for each unit of dispersion. */
   readonly variances: ReadonlyMap<Part, number>;
   readonly dispersion: number;
+  /** Of the parts. */
+  readonly degreesOfFreedom: number;
 }
 
 /** Which pairs to try: none, those that look promising, or the listed ones. */
@@ -38,7 +42,7 @@ const PAIR_SCAN_WORK = 5e7;
 const MOST_PARTS = 200;
 
 export class Search {
-  readonly likelihood: Likelihood;
+  readonly evaluator: Evaluator;
   readonly start: Found;
   readonly restraint: number;
 
@@ -47,9 +51,9 @@ export class Search {
     private readonly rows: Rows,
     private readonly signal?: AbortSignal,
   ) {
-    this.likelihood = new Likelihood(rows);
-    const point = this.likelihood.nullPoint();
-    this.start = { point, variances: new Map(), dispersion: this.likelihood.dispersion(point, 0) };
+    this.evaluator = new Evaluator(rows);
+    const point = this.evaluator.nullPoint();
+    this.start = { point, variances: new Map(), degreesOfFreedom: 0, dispersion: this.evaluator.dispersion(point, 0) };
     this.restraint = design.data.loss.dispersion === undefined ? 0 : RESTRAINT;
   }
 
@@ -81,9 +85,14 @@ export class Search {
     return count === 0 || count >= CREDIT ? onCredit : this.run(onCredit, 'none');
   }
 
+  /** Coefficients of this search as the terms of a model. */
+  toFit(coefficients: Coefficients, degreesOfFreedom?: ReadonlyMap<Part, number>): AdditiveFit {
+    return toAdditiveFit(this.design, this.evaluator.inUnits(coefficients, 1), degreesOfFreedom);
+  }
+
   /** A model that a search on other rows found, as a start on these. */
   adopt(found: Found): Found {
-    return { ...found, point: this.likelihood.at(found.point) };
+    return { ...found, point: this.evaluator.at(found.point) };
   }
 
   localModel(pool: readonly Part[], { point, variances }: Found): LocalModel {
@@ -97,10 +106,16 @@ export class Search {
     tolerance: number = 0.02,
     mostSteps: number = 8,
   ): Found & { decrement: number } {
-    const { point, decrement } = findMode(this.likelihood, local, from.point, tolerance * from.dispersion, mostSteps);
+    const { point, decrement } = findMode(this.evaluator, local, from.point, tolerance * from.dispersion, mostSteps);
     const used = [...local.variances.keys()].reduce((total, part) => total + local.degreesOfFreedom(part), 0);
-    const dispersion = this.design.data.loss.quadratic ? this.profiled(local) : this.likelihood.dispersion(point, used);
-    return { point, variances: new Map(local.variances), dispersion, decrement: decrement / dispersion };
+    const dispersion = this.design.data.loss.quadratic ? this.profiled(local) : this.evaluator.dispersion(point, used);
+    return {
+      point,
+      variances: new Map(local.variances),
+      degreesOfFreedom: used,
+      dispersion,
+      decrement: decrement / dispersion,
+    };
   }
 
   /** The restricted maximum-likelihood dispersion of a quadratic loss. */
@@ -163,7 +178,7 @@ export class Search {
       score: promise(spectrum, found.dispersion),
     }));
     const others = scored.sort((a, b) => b.score - a.score).map(({ part }) => part.variables[0]);
-    const count = Math.sqrt(PAIR_SCAN_WORK / this.rows.rowCount / this.likelihood.outputs);
+    const count = Math.sqrt(PAIR_SCAN_WORK / this.rows.rowCount / this.evaluator.outputs);
     const variables = [...new Set([...this.byStrength(found), ...others])].slice(0, Math.max(20, count));
     return variables.length < 2 ? [] : screenPairs(design, variables, 1, found.point, found.dispersion, 2);
   }
@@ -177,7 +192,9 @@ export class Search {
 /** The score test for a variance, standardised, or the best gain if that is more: a signal may lie in the faster waves. */
 function promise(spectrum: Parameters<typeof bestVariance>[0], dispersion: number): number {
   const { information, squaredScores } = spectrum;
-  let [excess, spread, largest] = [0, 0, 0];
+  let excess = 0;
+  let spread = 0;
+  let largest = 0;
   for (let d = 0; d < information.length; d++) {
     excess += squaredScores[d] / dispersion - information[d];
     spread += 2 * information[d] ** 2;
