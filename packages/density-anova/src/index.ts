@@ -14,6 +14,7 @@ export type { JointDensityOptions } from './joint/options.js';
 export { mixedDensity, type MixedDensityOptions } from './mixed/fit.js';
 export type { MixedDensity } from './mixed/model.js';
 export { densityPlugin, loadModel } from './plugin.js';
+export type { BasisOptions } from './common/basis.js';
 export type { Density } from './common/density.js';
 export type { ColumnOptions, Interval, Points } from './common/input.js';
 export { tvDensity, type TvDensityOptions } from './tv/fit.js';

@@ -1,11 +1,12 @@
 import { readModel, type Plugin } from '@summand/kernel';
+import { standardReaders } from '@summand/standard';
 import { readConditionalDensity, type ConditionalDensity } from './conditional/model.js';
 import { readJointDensity, type JointDensity } from './joint/model.js';
-import { jointFoldTask } from './joint/path.js';
+import { jointRefitTask } from './joint/path.js';
 import { readMixedDensity, type MixedDensity } from './mixed/model.js';
 import { mixedSubsetTask } from './mixed/solve.js';
 import { readTvDensity, type TvDensity } from './tv/model.js';
-import { tvFoldTask, tvResampleTask } from './tv/tune.js';
+import { tvRefitTask, tvResampleTask } from './tv/tune.js';
 
 /** Everything in this package, by name. */
 export const densityPlugin: Plugin = {
@@ -16,10 +17,13 @@ export const densityPlugin: Plugin = {
     'mixed-density': readMixedDensity,
     'tv-density': readTvDensity,
   },
-  tasks: [jointFoldTask, mixedSubsetTask, tvFoldTask, tvResampleTask],
+  tasks: [jointRefitTask, mixedSubsetTask, tvRefitTask, tvResampleTask],
 };
 
-/** Opens a saved density, from JSON text or the parsed object. */
-export function loadModel(source: string | object): JointDensity | ConditionalDensity | MixedDensity | TvDensity {
-  return readModel(source, [densityPlugin]) as ReturnType<typeof loadModel>;
+/** Opens a saved density, from JSON text or the parsed object. Pass the plugins of any bases but the standard ones. */
+export function loadModel(
+  source: string | object,
+  plugins: readonly Plugin[] = [],
+): JointDensity | ConditionalDensity | MixedDensity | TvDensity {
+  return readModel(source, [standardReaders, densityPlugin, ...plugins]) as ReturnType<typeof loadModel>;
 }

@@ -76,7 +76,7 @@ test('bad input gets an answer or a clear error', async () => {
   await expect(fit(split, { penalizeLinear: false })).rejects.toThrow(/separate the classes/);
   await expect(fit(split, { levels: ['low', 'middle', 'high'] })).rejects.toThrow(/no rows of "middle"/);
   const kept = await fit({ ...data, a: [NaN, ...data.a.slice(1)], c: data.a.map(() => 3) });
-  expect(kept.warnings.join()).toMatch(/Left out 1 of 40 rows.*constant: "c"/);
+  expect(kept.warnings.join()).toMatch(/missing value in "a": 1.*constant: "c"/);
   const damaged = kept.toJSON();
   damaged.layout.ofX[0] = 99;
   expect(() => loadModel(damaged)).toThrow(/do not match/);

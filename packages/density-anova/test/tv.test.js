@@ -107,7 +107,7 @@ test('a density in the plane integrates to 1, and its samples follow it', async 
 test('degenerate data get an answer or a clear error', async () => {
   await expect(tvDensity([2, 2, 2, 2])).rejects.toThrow(/constant/);
   await expect(tvDensity([1, 2])).rejects.toThrow(/needs 3 rows/);
-  await expect(tvDensity([1, 2, Infinity])).rejects.toThrow(/infinite in row 3/);
+  await expect(tvDensity([1, 2, Infinity])).rejects.toThrow(/infinite value in row 3/);
   expect((await tvDensity([1, 1, 3], { resamples: 5 })).cdf([3])[0]).toBe(1);
   const line = { a: range(12), b: range(12) };
   await expect(tvDensity(line)).rejects.toThrow(/on a line/);

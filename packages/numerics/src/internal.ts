@@ -1,5 +1,6 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
 export { choleskyInverse, factorise, inverseTranspose } from './cholesky.js';
 export * from './matrices.js';
+export { shrunkLength } from './shrink.js';
 export { rowSoftmax, softmax } from './softmax.js';
 export { difference, lowest, range, stepFrom } from './vector.js';

@@ -2,8 +2,11 @@
 import { quoteAll, SummandError, toTable, type Column, type Table, type TableInput } from '@summand/kernel';
 import { checkFinite, hasMissing, isMissingAt } from '../data/values.js';
 
-/** The named columns, without the rows that miss a value in any of them. No column may be named twice. */
-export function completeRows(data: TableInput, names: readonly unknown[]): { table: Table; warnings: string[] } {
+/** The named columns on the rows that miss no value in them, and where those rows were. No column may be named twice. */
+export function completeRows(
+  data: TableInput,
+  names: readonly unknown[],
+): { table: Table; sourceRows: Int32Array; warnings: string[] } {
   if (!names.every((name) => typeof name === 'string'))
     throw new SummandError('invalid-option', 'An option that names a column is missing, or is not text.');
   const twice = names.filter((name, k) => names.indexOf(name) !== k);
@@ -18,9 +21,10 @@ export function completeRows(data: TableInput, names: readonly unknown[]): { tab
   const where = quoteAll(gappy.map(({ name }) => name));
   if (rows.length === 0)
     throw new SummandError('too-few-rows', where ? `Every row misses a value in ${where}.` : 'The table has no rows.');
-  if (gappy.length === 0) return { table, warnings: [] };
+  if (gappy.length === 0) return { table, sourceRows: rows, warnings: [] };
   return {
     table: table.take(rows),
+    sourceRows: rows,
     warnings: [`Rows left out for a missing value in ${where}: ${table.rowCount - rows.length}.`],
   };
 }

@@ -1,5 +1,7 @@
 // What the densities of whole rows have in common.
 import {
+  describeComponent,
+  type BasisReader,
   MODEL_FORMAT_VERSION,
   SummandError,
   withWarnings,
@@ -11,9 +13,16 @@ import {
 } from '@summand/kernel';
 import { knownNumbers, pointTable, probabilityList, tableOf, type Interval, type Points } from './input.js';
 
-/** The saved form of a state, which shares nothing with it. */
+/** The saved form of a state, which shares nothing with it. A basis is kept as its name and options. */
 export function saved(kind: string, state: object): SavedModel {
-  return { format: 'summand-model', version: MODEL_FORMAT_VERSION, kind, ...JSON.parse(JSON.stringify(state)) };
+  const described = (_: string, value?: BasisReader): unknown =>
+    typeof (value?.evaluate ?? value?.block) === 'function' ? describeComponent(value!) : value;
+  return {
+    format: 'summand-model',
+    version: MODEL_FORMAT_VERSION,
+    kind,
+    ...JSON.parse(JSON.stringify(state, described)),
+  };
 }
 
 /** A density of one or more numeric columns, in their own units. It is zero outside its domain. */

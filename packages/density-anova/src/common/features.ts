@@ -1,4 +1,5 @@
 // Series for the spline kernels on [0, 1] (Gu, 1995): Σφₖ(s)φₖ(t) is the kernel, so a roughness is a sum of squares.
+import { columnOf } from '@summand/numerics/internal';
 
 export type Spline = 'linear' | 'cubic' | 'quintic';
 
@@ -34,7 +35,14 @@ export function splineFeatures(spline: Spline, u: number, out: Float64Array): Fl
   return out;
 }
 
-/** The same for one of `count` classes: a square root of I − 11ᵀ/K or, if they are ordered, of (DᵀD)⁺. */
+/** The first `count` functions, with a column for each point. */
+export function splineMatrix(spline: Spline, points: Float64Array, count: number): Float64Array {
+  const features = new Float64Array(count * points.length);
+  for (let i = 0; i < points.length; i++) splineFeatures(spline, points[i], columnOf(features, count, i));
+  return features;
+}
+
+/** The functions of one of `count` classes: a square root of I − 11ᵀ/K or, if they are ordered, of (DᵀD)⁺. */
 export function classFeatures(code: number, count: number, ordered: boolean): Float64Array {
   return new Float64Array(count - 1).map((_, k) => {
     const angle = (Math.PI * (k + 1)) / count;

@@ -1,4 +1,5 @@
 // Columns, domains and points, checked the same way for every density.
+import { completeRows } from '@summand/additive';
 import {
   checkKeys,
   checkNumber,
@@ -7,12 +8,11 @@ import {
   SummandError,
   Table,
   toTable,
-  type Column,
   type Random,
   type TableInput,
+  type Tuner,
 } from '@summand/kernel';
-import { createRandom, extent, shuffle } from '@summand/numerics';
-import { range } from './matrix.js';
+import { createRandom, extent } from '@summand/numerics';
 
 export type Interval = readonly [lower: number, upper: number];
 
@@ -23,6 +23,15 @@ export interface ColumnOptions {
   /** The columns to use. The default is all of them. */
   readonly columns?: readonly string[];
   readonly ignore?: readonly string[];
+}
+
+/** The rows that a density learns from. */
+export interface Rows {
+  /** Its own columns. */
+  readonly table: Table;
+  /** What the user passed, and where in it each row is. */
+  readonly source: Table;
+  readonly sourceRows: Int32Array;
 }
 
 /** The table of some points. Bare numbers get the one name in `names`. */
@@ -44,49 +53,49 @@ export function chosenNames(table: Table, options: ColumnOptions, taken: readonl
 }
 
 /** The numeric columns of a joint density. Labels are left out with a warning, unless they were asked for. */
-export function numericTable(points: Points, options: ColumnOptions, least: number, warnings: string[]): Table {
+export function numericRows(
+  points: Points,
+  options: ColumnOptions & { readonly tuner?: Tuner },
+  least: number,
+  warnings: string[],
+): Rows {
   const table = pointTable(points);
-  const names = chosenNames(table, options);
+  const names = chosenNames(table, options, options.tuner?.columns);
   const labels = options.columns ? [] : names.filter((name) => table.column(name).type === 'factor');
   if (labels.length > 0) warnings.push(`Left out, since they hold labels: ${quoteAll(labels)}.`);
   const kept = names.filter((name) => !labels.includes(name));
   if (kept.length === 0) throw new SummandError('invalid-data', 'A density needs at least one numeric column.');
   for (const name of kept) table.numbers(name);
-  return completeRows(table.select(kept), least, warnings);
+  return enoughRows(table, kept, least, warnings);
 }
 
-/** The rows with no missing value. There must be `least` of them. */
-export function completeRows(table: Table, least: number, warnings: string[]): Table {
-  const missing = new Uint8Array(table.rowCount);
-  const holed = table.columns.filter((column) => markMissing(column, missing)).map(({ name }) => name);
-  const kept = holed.length === 0 ? table : table.take(range(table.rowCount).filter((i) => !missing[i]));
-  const where = holed.length === 0 ? '' : ` with missing values in ${quoteAll(holed)}`;
-  if (kept !== table) warnings.push(`Left out ${table.rowCount - kept.rowCount} of ${table.rowCount} rows${where}.`);
-  if (kept.rowCount >= least) return kept;
-  const rest = where && `, without those${where}`;
-  throw new SummandError('too-few-rows', `This density needs ${least} rows, and there are ${kept.rowCount}${rest}.`);
-}
-
-function markMissing(column: Column, missing: Uint8Array): boolean {
-  const values = column.type === 'numeric' ? column.values : column.codes;
-  let found = false;
-  for (let i = 0; i < values.length; i++) {
-    if (Math.abs(values[i]) === Infinity)
-      throw new SummandError('invalid-data', `Column ${quote(column.name)} is infinite in row ${i + 1}.`);
-    if (column.type === 'numeric' ? Number.isNaN(values[i]) : values[i] < 0) [missing[i], found] = [1, true];
-  }
-  return found;
+/** The rows with no missing value in the named columns. There must be `least` of them. */
+export function enoughRows(source: Table, names: readonly string[], least: number, warnings: string[]): Rows {
+  const { table, sourceRows, warnings: notes } = completeRows(source, names);
+  warnings.push(...notes);
+  if (table.rowCount >= least) return { table, source, sourceRows };
+  const shortage = `This density needs ${least} rows, and there are ${table.rowCount}.`;
+  throw new SummandError('too-few-rows', [shortage, ...notes].join(' '));
 }
 
 /** The values of a column at which a density is asked for. */
 export function knownNumbers(table: Table, name: string): Float64Array {
-  const values = table.numbers(name);
-  const row = values.findIndex(Number.isNaN);
-  if (row < 0) return values;
+  checkKnown(name, table.numbers(name).findIndex(Number.isNaN));
+  return table.numbers(name);
+}
+
+/** Refuses the first row that misses a value, unless that is −1. */
+export function checkKnown(name: string, row: number): void {
+  if (row < 0) return;
   throw new SummandError(
     'invalid-data',
     `Column ${quote(name)} is missing in row ${row + 1}. Fill it or leave it out.`,
   );
+}
+
+/** A column's entry in an option that is given by name. */
+export function entryFor<T>(name: string, record: Readonly<Record<string, T>> = {}): T | undefined {
+  return Object.hasOwn(record, name) ? record[name] : undefined;
 }
 
 export function isInterval(value: unknown): value is Interval {
@@ -103,8 +112,7 @@ export function domainOf(
   const [least, most] = extent(table.numbers(name));
   if (least === most)
     throw new SummandError('invalid-data', `Column ${quote(name)} is constant, so it has no density. Leave it out.`);
-  const given = domains && Object.hasOwn(domains, name) ? domains[name] : undefined;
-  const domain = given ?? [least - margin * (most - least), most + margin * (most - least)];
+  const domain = entryFor(name, domains) ?? [least - margin * (most - least), most + margin * (most - least)];
   if (!isInterval(domain) || !Number.isFinite(domain[1] - domain[0]))
     throw new SummandError('invalid-option', `The domain of ${quote(name)} must be [lower, upper], and finite.`);
   if (least >= domain[0] && most <= domain[1]) return [domain[0], domain[1]];
@@ -133,18 +141,10 @@ export function probabilityList(probabilities: number | ArrayLike<number>): Floa
 }
 
 /** Checks the arguments of `sample`, and gives its random numbers. */
-export function sampleStream(count: number, options: { readonly seed?: number }, more: string[] = []): Random {
-  checkKeys('sample', options, ['seed', ...more]);
+export function sampleStream(count: number, options: { readonly seed?: number }): Random {
+  checkKeys('sample', options, ['seed']);
   checkNumber('count', count, { integer: true, min: 1, max: 1e8 });
   return createRandom(options.seed);
-}
-
-/** A fold for each row, in equal shares. */
-export function assignFolds(rowCount: number, folds: number, random: Random): Int32Array {
-  return shuffle(
-    new Int32Array(rowCount).map((_, i) => i % folds),
-    random,
-  );
 }
 
 export function tableOf(names: readonly string[], columns: readonly Float64Array[]): Table {

@@ -1,13 +1,16 @@
 // The terms of a log conditional density. Each coefficient multiplies a function of x by a function of y.
 import { quote, SummandError, type Table } from '@summand/kernel';
-import { classFeatures, polynomialCount, splineFeatures, type Spline } from '../common/features.js';
-import { knownNumbers, toUnit, type Interval } from '../common/input.js';
-import { range } from '../common/matrix.js';
+import { columnOf, range, transpose } from '@summand/numerics/internal';
+import { basisFeatures, type LearnedBasis } from '../common/basis.js';
+import { classFeatures, polynomialCount, splineFeatures, splineMatrix, type Spline } from '../common/features.js';
+import { checkKnown, knownNumbers, toUnit, type Interval } from '../common/input.js';
 
 export interface NumberMargin {
   readonly name: string;
   readonly domain: Interval;
   readonly spline: Spline;
+  /** Takes the place of the spline. */
+  readonly learned?: LearnedBasis;
   /** How many functions it has. An indicator for each stretch between its breaks follows them. */
   readonly size: number;
   readonly breaks?: readonly number[];
@@ -54,6 +57,11 @@ export function widthOf(margin: Margin): number {
   return hasClasses(margin) ? margin.levels.length - 1 : margin.size + (margin.breaks ? margin.breaks.length + 1 : 0);
 }
 
+/** How many of the first functions have no roughness. */
+export function freeCount({ learned, spline, size }: NumberMargin): number {
+  return Math.min(size, learned?.free ?? polynomialCount(spline));
+}
+
 /** The tensor terms that involve y. A product is kept if the orders of its factors multiply to at most `reach`. */
 export function planLayout(
   response: Margin,
@@ -90,7 +98,7 @@ function partsOf(margin: Margin, j: number, free: boolean): Part[] {
   const members = (from: number, to: number, order: (k: number) => number): Part['members'] =>
     range(to - from).map((k) => ({ factors: [[j, from + k]], order: order(from + k) }));
   if (hasClasses(margin)) return [{ name: margin.name, free: false, members: members(0, widthOf(margin), () => 1) }];
-  const first = Math.min(margin.size, polynomialCount(margin.spline));
+  const first = freeCount(margin);
   return [
     { name: `${first > 1 ? 'quadratic' : 'linear'}(${margin.name})`, free, members: members(0, first, () => 1) },
     { name: `smooth(${margin.name})`, free: false, members: members(first, margin.size, (k) => k + 1) },
@@ -116,19 +124,33 @@ function multiply(a: Part, b: Part): Part {
   return { name: `${a.name}:${b.name}`, free: false, members };
 }
 
-/** The functions of one margin at a number in its own units, or at the position of a class. */
-export function marginFeatures(margin: Margin, value: number): Float64Array {
-  if (hasClasses(margin)) return classFeatures(value, margin.levels.length, margin.ordered);
-  const features = new Float64Array(widthOf(margin));
-  const u = Math.min(1, Math.max(0, toUnit(value, margin.domain)));
-  splineFeatures(margin.spline, u, margin.breaks ? features.subarray(0, margin.size) : features);
-  if (margin.breaks) features[margin.size + margin.breaks.filter((at) => value >= at).length] = 1;
-  return features;
+/** The curves of a margin at points of [0, 1], with a column for each point. */
+export function unitFeatures({ learned, spline, size }: NumberMargin, points: Float64Array): Float64Array {
+  return learned ? transpose(basisFeatures(learned, points), points.length) : splineMatrix(spline, points, size);
 }
 
-export function covariateFeatures(layout: Layout, values: readonly Float64Array[], row: number): Float64Array {
-  const margins = layout.covariates.map((margin, j) => marginFeatures(margin, values[j][row]));
-  return Float64Array.from(layout.products, (factors) => factors.reduce((all, [j, k]) => all * margins[j][k], 1));
+/** The functions of one margin by row, for numbers in its own units or positions of classes. */
+export function marginFeatures(margin: Margin, values: Float64Array): (row: number) => Float64Array {
+  if (hasClasses(margin)) return (row) => classFeatures(values[row], margin.levels.length, margin.ordered);
+  const { learned, spline, size, breaks } = margin;
+  const points = values.map((value) => Math.min(1, Math.max(0, toUnit(value, margin.domain))));
+  const all = learned && unitFeatures(margin, points);
+  return (row) => {
+    const features = new Float64Array(widthOf(margin));
+    if (all) features.set(columnOf(all, size, row));
+    else splineFeatures(spline, points[row], breaks ? features.subarray(0, size) : features);
+    if (breaks) features[size + breaks.filter((at) => values[row] >= at).length] = 1;
+    return features;
+  };
+}
+
+/** The functions of x by row. */
+export function covariateFeatures(layout: Layout, values: readonly Float64Array[]): (row: number) => Float64Array {
+  const readers = layout.covariates.map((margin, j) => marginFeatures(margin, values[j]));
+  return (row) => {
+    const margins = readers.map((read) => read(row));
+    return Float64Array.from(layout.products, (factors) => factors.reduce((all, [j, k]) => all * margins[j][k], 1));
+  };
 }
 
 /** The coefficients of the functions of y, where the functions of x are `features`. */
@@ -143,12 +165,8 @@ export function curveAt(layout: Layout, coefficients: ArrayLike<number>, feature
 export function labelsOf(table: Table, name: string): string[] {
   const column = table.column(name);
   if (column.type === 'numeric') return Array.from(knownNumbers(table, name), String);
-  const row = column.codes.indexOf(-1);
-  if (row < 0) return Array.from(column.codes, (code) => column.levels[code]);
-  throw new SummandError(
-    'invalid-data',
-    `Column ${quote(name)} is missing in row ${row + 1}. Fill it or leave it out.`,
-  );
+  checkKnown(name, column.codes.indexOf(-1));
+  return Array.from(column.codes, (code) => column.levels[code]);
 }
 
 /** A column's numbers, or the positions of its classes. */

@@ -1,15 +1,16 @@
 // The mean of −g(xᵢ, yᵢ) + log∫exp g(xᵢ, y)dy and its derivatives. Rows with the same x form one group.
 import { SummandError, type Table } from '@summand/kernel';
 import { addScaled, crossProduct, dot, gaussLegendre, scale } from '@summand/numerics';
-import { splineFeatures } from '../common/features.js';
+import { columnOf, join, range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
+import { classFeatures } from '../common/features.js';
 import { Panels } from '../common/law.js';
-import { columnOf, range, softmax, times, transpose } from '../common/matrix.js';
 import {
   covariateFeatures,
   curveAt,
   hasClasses,
   marginFeatures,
   marginValues,
+  unitFeatures,
   widthOf,
   type Layout,
   type Margin,
@@ -31,18 +32,17 @@ const MOST_CELLS = 1e8;
 export function ruleFor(margin: Margin, count: number | 'fine'): Rule {
   const width = widthOf(margin);
   if (hasClasses(margin)) {
-    const features = Float64Array.from(margin.levels.flatMap((_, k) => [...marginFeatures(margin, k)]));
+    const features = join(margin.levels.map((_, k) => classFeatures(k, width + 1, margin.ordered)));
     return { count: width + 1, logWeights: new Float64Array(width + 1), features };
   }
-  const { nodes, weights } = count === 'fine' ? new Panels(FINE_PANELS) : gaussLegendre(count);
-  const features = new Float64Array(width * nodes.length);
-  nodes.forEach((u, q) => splineFeatures(margin.spline, u, columnOf(features, width, q)));
-  return { count: nodes.length, logWeights: weights.map(Math.log), features };
+  // A basis may have kinks or jumps, on which one Gauss rule converges slowly.
+  const { nodes, weights } = count === 'fine' || margin.learned ? new Panels(FINE_PANELS) : gaussLegendre(count);
+  return { count: nodes.length, logWeights: weights.map(Math.log), features: unitFeatures(margin, nodes) };
 }
 
 /** The probabilities of the nodes under one curve, and the logarithm of its integral. */
 export function massesOf(rule: Rule, curve: Float64Array): { masses: Float64Array; logTotal: number } {
-  const masses = times(rule.features, curve);
+  const masses = transposeTimes(rule.features, curve);
   addScaled(masses, 1, rule.logWeights);
   return { masses, logTotal: softmax(masses) };
 }
@@ -68,7 +68,7 @@ export class Likelihood {
     const [n, size] = [table.rowCount, ofX.length];
     [this.rowCount, this.size, this.width] = [n, size, widthOf(response)];
     const xs = layout.covariates.map((margin) => marginValues(margin, table));
-    const y = marginValues(response, table);
+    const [xAt, yAt] = [covariateFeatures(layout, xs), marginFeatures(response, marginValues(response, table))];
     const known = new Map<string, number>();
     [this.mean, this.scatter] = [new Float64Array(size), new Float64Array(size * size)];
     for (let first = 0; first < n; first += CHUNK) {
@@ -78,11 +78,11 @@ export class Likelihood {
         const cluster = clusters?.[row] ?? 0;
         const key = `${cluster} ${xs.map((x) => x[row]).join()}`;
         if (!known.has(key)) {
-          const features = covariateFeatures(layout, xs, row);
+          const features = xAt(row);
           known.set(key, this.groups.push({ features, count: 0, sums: new Float64Array(this.width), cluster }) - 1);
         }
         const group = this.groups[known.get(key)!];
-        const own = marginFeatures(response, y[row]);
+        const own = yAt(row);
         group.count++;
         addScaled(group.sums, 1, own);
         for (let p = 0; p < size; p++) this.mean[p] += (basis[p * rows + i] = group.features[ofX[p]] * own[ofY[p]]) / n;
@@ -171,8 +171,8 @@ export class Likelihood {
 }
 
 /** The covariance of the columns, for rows with these probabilities. */
-function covarianceUnder(masses: Float64Array, columns: Float64Array): Float64Array {
-  const means = times(columns, masses);
+export function covarianceUnder(masses: Float64Array, columns: Float64Array): Float64Array {
+  const means = transposeTimes(columns, masses);
   const covariance = crossProduct(columns, columns, masses.length, masses);
   means.forEach((mean, k) => addScaled(columnOf(covariance, means.length, k), -mean, means));
   return covariance;

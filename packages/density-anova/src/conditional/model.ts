@@ -1,5 +1,15 @@
 import { formatNumber, formatTable } from '@summand/additive';
-import { checkSaved, checkShape, printable, quote, quoteAll, type SavedModel, type Shape } from '@summand/kernel';
+import {
+  checkSaved,
+  checkShape,
+  printable,
+  quote,
+  quoteAll,
+  type Registry,
+  type SavedModel,
+  type Shape,
+} from '@summand/kernel';
+import { withBasis } from '../common/basis.js';
 import { saved } from '../common/density.js';
 import { SPLINES, type Spline } from '../common/features.js';
 import { isInterval } from '../common/input.js';
@@ -92,7 +102,7 @@ export function termLines(terms: readonly DensityTerm[]): string[] {
   return rows.length > 0 ? ['', ...formatTable([['Penalised term', 'df'], ...rows], [1])] : [];
 }
 
-export function readConditionalDensity(source: SavedModel): ConditionalDensity {
+export function readConditionalDensity(source: SavedModel, registry: Registry): ConditionalDensity {
   const state: unknown = source;
   const shape: Shape = {
     layout: 'object',
@@ -104,16 +114,17 @@ export function readConditionalDensity(source: SavedModel): ConditionalDensity {
     warnings: ['string'],
   };
   checkShape<State>(state, shape, 'model');
-  checkLayout(state.layout, state.parts);
+  const layout = readLayout(state.layout, state.parts, registry);
   const fits = (offset: readonly number[]): boolean => offset.length <= widthOf(state.layout.response);
   checkSaved(
     state.parts.every(({ offsets = [[]] }) => offsets.length > 0 && offsets.every(fits)),
     'its offsets do not match',
   );
-  return new ConditionalDensity(state);
+  return new ConditionalDensity({ ...state, layout });
 }
 
-export function checkLayout(layout: Layout, parts: readonly { readonly coefficients: readonly number[] }[]): void {
+/** Checks a saved layout, and makes its bases again. */
+export function readLayout(layout: Layout, parts: State['parts'], registry: Registry): Layout {
   const shape: Shape = {
     response: 'object',
     covariates: ['object'],
@@ -131,7 +142,7 @@ export function checkLayout(layout: Layout, parts: readonly { readonly coefficie
       : {
           domain: isInterval,
           spline: (name) => SPLINES.includes(name as Spline),
-          size: (k) => isBelow(k, 129),
+          size: (k) => isBelow(k, margin.learned ? Infinity : 129),
           'breaks?': ['number'],
         };
     checkShape<Margin>(margin, { name: 'string', ...own }, 'a column of the model');
@@ -144,4 +155,6 @@ export function checkLayout(layout: Layout, parts: readonly { readonly coefficie
   const isPlaced = (a: number, p: number): boolean => isBelow(a, products.length) && isBelow(ofY[p], widthOf(response));
   const isWhole = parts.length > 0 && parts.every(({ coefficients }) => coefficients.length === ofX.length);
   checkSaved(ofX.every(isPlaced) && isWhole, 'its coefficients do not match its terms');
+  const live = (margin: Margin): Margin => (hasClasses(margin) ? margin : withBasis(margin, margin.size, registry));
+  return { ...layout, response: live(response), covariates: covariates.map(live) };
 }

@@ -1,7 +1,8 @@
 // Newton's method on the penalised conditional likelihood, with the smoothing fixed or chosen on the way.
 import { checkpoint, type RunOptions } from '@summand/kernel';
 import { choleskySolve, dot } from '@summand/numerics';
-import { factorise, range } from '../common/matrix.js';
+import { factorise, range, stepFrom } from '@summand/numerics/internal';
+import { dampedStep, newtonAsync, type NewtonStep } from '@summand/solver/internal';
 import type { Block } from './layout.js';
 import { onEnoughNodes, type Likelihood } from './likelihood.js';
 import { ALPHA, Smoothing } from './smoothing.js';
@@ -14,6 +15,9 @@ interface Iterate {
   readonly loss: number;
   readonly masses: Float64Array;
 }
+
+/** With the penalised loss at the smoothing of the moment. */
+type Valued = Iterate & { readonly value: number };
 
 export interface Solution extends Iterate, ReturnType<Smoothing['assess']> {
   /** The cross-validation score. */
@@ -53,9 +57,9 @@ async function tune(smoothing: Smoothing, fit: Iterate, tuning: Tuning, run: Run
   for (let count = 0; !settled && count < MOST_STEPS; count++) {
     await checkpoint(run.signal);
     run.onProgress?.({ stage: 'smoothing', fraction: count / MOST_STEPS });
-    const { next, factor, information } = newtonStep(smoothing, fit);
-    fit = next;
-    settled = smoothing.improve(factor, next.beta, tuning === 'performance' ? 1 : ALPHA, information);
+    const step = newtonStep(smoothing, fit);
+    fit = dampedStep(valued(smoothing, fit).value, step, { slack: 1e-12, shortest: 1e-9 }) ?? fit;
+    settled = smoothing.improve(step.factor, fit.beta, tuning === 'performance' ? 1 : ALPHA, step.information);
   }
   const solution = await converge(smoothing, fit, run);
   return settled && (tuning === 'performance' || smoothing.conditional) ? solution : searchDirectly(solution, run);
@@ -66,42 +70,40 @@ function at(likelihood: Likelihood, beta: Float64Array): Iterate {
   return { beta, curves, ...likelihood.evaluate(curves) };
 }
 
+function valued(smoothing: Smoothing, fit: Iterate): Valued {
+  return { ...fit, value: fit.loss + smoothing.penalty(fit.beta) };
+}
+
 function newtonStep(
   smoothing: Smoothing,
-  from: Iterate,
-): { next: Iterate; factor: Float64Array; information: Float64Array; gap: number } {
+  { beta, masses }: Iterate,
+): NewtonStep<Valued> & Record<'factor' | 'information', Float64Array> {
   const { likelihood } = smoothing;
   const ridge = smoothing.ridge();
-  const objective = ({ loss, beta }: Iterate): number => beta.reduce((all, b, p) => all + (ridge[p] * b * b) / 2, loss);
-  const information = likelihood.information(from.masses);
+  const information = likelihood.information(masses);
   const factor = factorise(information, likelihood.size, ridge);
-  const downhill = likelihood.score(from.masses).map((value, p) => value - ridge[p] * from.beta[p]);
+  const downhill = likelihood.score(masses).map((value, p) => value - ridge[p] * beta[p]);
   const step = choleskySolve(factor, downhill);
-  const gap = dot(step, downhill);
-  for (let length = 1; length > 1e-9; length /= 2) {
-    const next = at(
-      likelihood,
-      from.beta.map((value, p) => value + length * step[p]),
-    );
-    if (objective(next) <= objective(from) - 1e-4 * length * gap + 1e-12) return { next, factor, information, gap };
-  }
-  return { next: from, factor, information, gap };
+  const along = (length: number): Valued => valued(smoothing, at(likelihood, stepFrom(beta, length, step)));
+  return { gain: dot(step, downhill), at: along, factor, information };
 }
 
 async function converge(
   smoothing: Smoothing,
   from: Iterate,
-  run: RunOptions,
+  { signal }: RunOptions,
   tolerance = TOLERANCE,
 ): Promise<Solution> {
-  for (let count = 0; ; count++) {
-    await checkpoint(run.signal);
-    const { next, information, gap } = newtonStep(smoothing, from);
-    from = next;
-    if (gap > tolerance && count < MOST_STEPS) continue;
-    const assessed = smoothing.assess(information);
-    return { ...next, ...assessed, score: next.loss + ALPHA * assessed.trace, gap, smoothing };
-  }
+  await checkpoint(signal);
+  let last!: ReturnType<typeof newtonStep>;
+  const propose = (fit: Iterate): NewtonStep<Valued> => (last = newtonStep(smoothing, fit));
+  const { point, gain } = await newtonAsync(valued(smoothing, from), propose, {
+    tolerance,
+    maxSteps: MOST_STEPS,
+    signal,
+  });
+  const assessed = smoothing.assess(last.information);
+  return { ...point, ...assessed, score: point.loss + ALPHA * assessed.trace, gap: gain, smoothing };
 }
 
 /** A compass search on the cross-validation score of converged fits, over the terms that are in the model. */

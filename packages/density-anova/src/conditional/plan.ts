@@ -1,19 +1,21 @@
 // From a table and options to the rows and terms of a conditional density.
-import { checkChoice, checkNumber, quote, quoteAll, SummandError, type Table } from '@summand/kernel';
+import { checkChoice, checkNumber, quote, quoteAll, SummandError, type Basis, type Table } from '@summand/kernel';
 import { fewDistinct } from '@summand/numerics';
+import { basesOf, learnBasis, type BasisOptions } from '../common/basis.js';
 import { SPLINES } from '../common/features.js';
 import {
   checkDomains,
   chosenNames,
-  completeRows,
   domainOf,
+  enoughRows,
+  entryFor,
   type ColumnOptions,
   type Interval,
 } from '../common/input.js';
 import { hasClasses, labelsOf, planLayout, type Block, type Layout, type Margin } from './layout.js';
 
 /** The options that say which terms a conditional density has. `columns` are the covariates. */
-export interface ResponseOptions extends ColumnOptions {
+export interface ResponseOptions extends ColumnOptions, BasisOptions {
   readonly target: string;
   /** The default is `continuous` for numbers and `multinomial` for labels. */
   readonly response?: 'continuous' | 'multinomial' | 'ordinal';
@@ -35,7 +37,7 @@ export interface ResponseOptions extends ColumnOptions {
 
 export const RESPONSE_KEYS: readonly string[] = [
   ...['target', 'columns', 'ignore', 'response', 'levels', 'domain', 'spline'],
-  ...['breaks', 'interactions', 'penalizeLinear', 'size'],
+  ...['breaks', 'interactions', 'penalizeLinear', 'size', 'basis', 'terms'],
 ];
 
 export interface Plan {
@@ -53,9 +55,16 @@ export function planResponse(whole: Table, options: ResponseOptions, warnings: s
   const { target, interactions = [], breaks = {}, spline } = options;
   if (typeof target !== 'string') throw new SummandError('invalid-option', 'Name the response in target.');
   const chosen = chosenNames(whole, options, [target, ...extra]);
-  const table = completeRows(whole.select([target, ...chosen, ...extra]), LEAST_ROWS, warnings);
+  const { table } = enoughRows(whole, [target, ...chosen, ...extra], LEAST_ROWS, warnings);
   const numeric = [target, ...chosen].filter((name) => table.column(name).type === 'numeric');
   for (const named of [options.domain, typeof spline === 'string' ? undefined : spline]) checkDomains(named, numeric);
+  if (options.basis && spline)
+    throw new SummandError('invalid-option', 'Give basis or spline, not both. terms gives one column a basis.');
+  const isContinuous = (options.response ?? (options.levels ? 'multinomial' : 'continuous')) === 'continuous';
+  const curved = numeric.filter((name) => name !== target || isContinuous);
+  const bases = basesOf(options, curved);
+  const curve = (name: string, size: number): Margin =>
+    numberMargin(table, name, options, bases[curved.indexOf(name)] ?? size, warnings);
   const names = chosen.filter((name) => varies(table, name));
   if (names.length < chosen.length)
     warnings.push(`Left out, since they are constant: ${quoteAll(chosen.filter((name) => !names.includes(name)))}.`);
@@ -65,16 +74,17 @@ export function planResponse(whole: Table, options: ResponseOptions, warnings: s
   );
   if (Object.keys(breaks).length > 1) throw new SummandError('invalid-option', 'Only one covariate may have breaks.');
   const size = checkNumber('size', options.size ?? (names.length > 0 ? 24 : 48), { integer: true, min: 2, max: 128 });
-  const response = responseMargin(table, options, size, warnings);
+  const response = responseClasses(table, options, warnings) ?? curve(target, size);
   const covariates = names.map((name) =>
-    numeric.includes(name) ? numberMargin(table, name, options, Math.ceil(size / 2)) : classMargin(table, name, false),
+    numeric.includes(name) ? curve(name, Math.ceil(size / 2)) : classMargin(table, name, false),
   );
   const pairs = interactions.map((pair) => {
     if (!Array.isArray(pair) || pair.length !== 2 || pair[0] === pair[1])
       throw new SummandError('invalid-option', 'Each of the interactions must name two covariates.');
     return pair.map((name) => names.indexOf(checkChoice('covariate', name, names)));
   });
-  const reach = names.length > 4 ? size : 1.5 * size;
+  const sizes = [response, ...covariates].map((margin) => (hasClasses(margin) ? 0 : margin.size));
+  const reach = Math.max(names.length > 4 ? size : 1.5 * size, ...sizes);
   const { penalizeLinear = hasClasses(response) } = options;
   return { table, ...planLayout(response, covariates, { reach, penalizeLinear, pairs }) };
 }
@@ -85,7 +95,8 @@ function varies(table: Table, name: string): boolean {
   return values.some((value) => value !== values[0]);
 }
 
-function responseMargin(table: Table, options: ResponseOptions, size: number, warnings: string[]): Margin {
+/** There are none if the response is continuous. */
+function responseClasses(table: Table, options: ResponseOptions, warnings: string[]): Margin | undefined {
   const { target, levels } = options;
   const inferred = table.column(target).type === 'numeric' && !levels ? 'continuous' : 'multinomial';
   const kind = checkChoice('response', options.response ?? inferred, ['continuous', 'multinomial', 'ordinal']);
@@ -95,23 +106,27 @@ function responseMargin(table: Table, options: ResponseOptions, size: number, wa
   if (levels) throw new SummandError('invalid-option', 'levels are for a multinomial or ordinal response.');
   const distinct = fewDistinct(table.numbers(target), Math.min(12, Math.floor(table.rowCount / 3)))?.length;
   if (distinct) warnings.push(`Column ${quote(target)} has only ${distinct} values. An ordinal response may suit it.`);
-  return numberMargin(table, target, options, size);
+  return undefined;
 }
 
-function numberMargin(table: Table, name: string, options: ResponseOptions, size: number): Margin {
-  const own = <T>(record: Readonly<Record<string, T>> = {}): T | undefined =>
-    Object.hasOwn(record, name) ? record[name] : undefined;
-  const given = typeof options.spline === 'string' ? options.spline : own(options.spline);
+/** Its functions are those of a basis, or so many of a spline kernel's. */
+function numberMargin(
+  table: Table,
+  name: string,
+  options: ResponseOptions,
+  source: Basis | number,
+  warnings: string[],
+): Margin {
+  const given = typeof options.spline === 'string' ? options.spline : entryFor(name, options.spline);
   const values = table.numbers(name);
-  const breaks = own(options.breaks);
+  const breaks = entryFor(name, options.breaks);
   if (breaks) checkBreaks(name, breaks, values);
-  return {
-    name,
-    domain: domainOf(table, name, options.domain, MARGIN),
-    spline: checkChoice('spline', given ?? 'cubic', SPLINES),
-    size: name !== options.target && fewDistinct(values, 2) ? 1 : size,
-    breaks,
-  };
+  const domain = domainOf(table, name, options.domain, MARGIN);
+  const margin = { name, domain, spline: checkChoice('spline', given ?? 'cubic', SPLINES), breaks };
+  if (typeof source === 'number')
+    return { ...margin, size: name !== options.target && fewDistinct(values, 2) ? 1 : source };
+  const learned = learnBasis(source, { name, values, domain }, warnings);
+  return { ...margin, learned, size: learned.means.length };
 }
 
 function checkBreaks(name: string, breaks: readonly number[], values: Float64Array): void {

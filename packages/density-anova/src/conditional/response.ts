@@ -15,6 +15,7 @@ import {
   type WithWarnings,
 } from '@summand/kernel';
 import { addScaled, dot } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
 import { splineFeatures } from '../common/features.js';
 import {
   fromUnit,
@@ -27,8 +28,7 @@ import {
   type Points,
 } from '../common/input.js';
 import { Law, Panels } from '../common/law.js';
-import { range } from '../common/matrix.js';
-import { covariateFeatures, hasClasses, marginValues, type Layout, type Margin } from './layout.js';
+import { covariateFeatures, hasClasses, marginValues, unitFeatures, type Layout, type Margin } from './layout.js';
 import { FINE_PANELS, massesOf, ruleFor, type Rule } from './likelihood.js';
 
 /** The law of the response in one row. It takes numbers in their own units, or positions of classes. */
@@ -147,12 +147,13 @@ export abstract class ResponseDensity implements Model {
     const warnings =
       beyond.length > 0 ? [`Values of ${quoteAll(beyond)} beyond the domain are taken at its nearer end.`] : [];
     const mixer = this.mixer(table, warnings);
+    const xAt = covariateFeatures(layout, xs);
     const laws = new Map<string, RowLaw>();
     const result = new Float64Array(table.rowCount * count);
     for (let row = 0; row < table.rowCount; row++) {
       const key = `${mixer.key(row)} ${xs.map((x) => x[row]).join()}`;
       if (laws.size > MOST_REMEMBERED) laws.clear();
-      if (!laws.has(key)) laws.set(key, this.lawOf(mixer.curves(covariateFeatures(layout, xs, row), row)));
+      if (!laws.has(key)) laws.set(key, this.lawOf(mixer.curves(xAt(row), row)));
       for (let k = 0; k < count; k++) result[row * count + k] = read(laws.get(key)!, row, k);
     }
     return withWarnings(result, warnings);
@@ -169,10 +170,10 @@ export abstract class ResponseDensity implements Model {
       return own.logTotal;
     });
     if (hasClasses(response)) return classLaw(masses);
-    const { domain, spline, size } = response;
-    const features = new Float64Array(size);
+    const { domain, spline, size, learned } = response;
+    const room = new Float64Array(size);
     const law = new Law((this.#panels ??= new Panels(FINE_PANELS)), masses, (u) => {
-      splineFeatures(spline, u, features);
+      const features = learned ? unitFeatures(response, Float64Array.of(u)) : splineFeatures(spline, u, room);
       const logs = curves.map((curve, k) => dot(curve, features) - logTotals[k]);
       const top = Math.max(...logs);
       return top + Math.log(logs.reduce((all, log) => all + Math.exp(log - top), 0) / logs.length);

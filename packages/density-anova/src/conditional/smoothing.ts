@@ -1,6 +1,6 @@
 // Smoothing parameters that minimise Gu's estimate of the Kullback-Leibler loss: −mean log f + α·tr(H⁻¹C)/(n(n − 1)).
 import { crossProduct, dot } from '@summand/numerics';
-import { columnOf, factorise, inverseFrom, times } from '../common/matrix.js';
+import { choleskyInverse, columnOf, factorise, transposeTimes } from '@summand/numerics/internal';
 import type { Block } from './layout.js';
 import type { Likelihood } from './likelihood.js';
 
@@ -54,6 +54,10 @@ export class Smoothing<Loss extends Spread = Likelihood> {
     return ridge;
   }
 
+  penalty(beta: Float64Array): number {
+    return this.ridge().reduce((all, ridge, p) => all + (ridge * beta[p] * beta[p]) / 2, 0);
+  }
+
   shift(block: number, change: number): void {
     this.logLambdas[block] = Math.min(MOST, Math.max(LEAST, this.logLambdas[block] + change));
   }
@@ -66,9 +70,9 @@ export class Smoothing<Loss extends Spread = Likelihood> {
     const { size, rowCount } = this.likelihood;
     const scatter = this.#scatter(information);
     const ridge = this.ridge();
-    const inverse = inverseFrom(factor, size);
+    const inverse = choleskyInverse(factor, size);
     const spread = crossProduct(scatter, inverse, size);
-    const pull = times(
+    const pull = transposeTimes(
       inverse,
       beta.map((value, p) => value * ridge[p]),
     );
@@ -96,7 +100,7 @@ export class Smoothing<Loss extends Spread = Likelihood> {
   assess(information: Float64Array): { trace: number; df: number; terms: DensityTerm[]; freeVariance: number } {
     const { size, rowCount } = this.likelihood;
     const ridge = this.ridge();
-    const inverse = inverseFrom(factorise(information, size, ridge), size);
+    const inverse = choleskyInverse(factorise(information, size, ridge), size);
     const terms = this.blocks.map(({ name, positions }, b) => ({
       name,
       lambda: Math.exp(this.logLambdas[b]),

@@ -1,12 +1,14 @@
 // One margin of the baseline ρ on [0, 1]: a Beta density times the exponential of a spline. Either may be flat.
 import { addScaled, crossProduct, countAtMost, dot, logGamma, norm, scale, symmetricEigen } from '@summand/numerics';
+import { columnOf, diagonalMatrix, range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
+import { newton } from '@summand/solver/internal';
 import { planLayout } from '../conditional/layout.js';
-import { firstRule, Likelihood } from '../conditional/likelihood.js';
+import { covarianceUnder, firstRule, Likelihood } from '../conditional/likelihood.js';
 import { fitConditional } from '../conditional/newton.js';
-import { splineFeatures } from '../common/features.js';
+import { basisFeatures, type LearnedBasis } from '../common/basis.js';
+import { splineFeatures, splineMatrix } from '../common/features.js';
 import { tableOf } from '../common/input.js';
 import { Law, Panels } from '../common/law.js';
-import { columnOf, range, softmax, times, transpose } from '../common/matrix.js';
 
 export const BASELINES = ['spline', 'beta', 'uniform'] as const;
 
@@ -15,8 +17,9 @@ export interface BaselineState {
   readonly curve: readonly number[];
 }
 
-/** The functions of a margin: those of the cubic kernel, centred under ρ and turned to be uncorrelated under it. */
+/** The functions of a margin: those of a basis or the cubic kernel, centred under ρ and turned to be uncorrelated. */
 export interface Rotation {
+  readonly learned?: LearnedBasis;
   readonly center: readonly number[];
   readonly vectors: readonly number[];
   readonly variances: readonly number[];
@@ -35,7 +38,11 @@ export class Baseline {
   readonly #curve: Float64Array;
   readonly #features: Float64Array;
 
-  constructor(readonly state: BaselineState) {
+  /** `effect` is added to the log density that `cdf` and `quantile` see. */
+  constructor(
+    readonly state: BaselineState,
+    effect?: (points: Float64Array) => Float64Array,
+  ) {
     const panels = new Panels(400, -4.5, 4.5);
     const [a, b] = state.shape;
     this.#curve = Float64Array.from(state.curve);
@@ -45,10 +52,11 @@ export class Baseline {
       const ends = -a * Math.log1p(Math.exp(-logit)) - b * Math.log1p(Math.exp(logit));
       return ends + Math.log(Math.PI * Math.cosh(t)) + this.#spline(fromT(t));
     };
-    const masses = panels.nodes.map((t, q) => inT(t) + Math.log(panels.weights[q]));
-    this.#logTotal = softmax(masses);
-    this.#law = new Law(panels, masses, (t) => inT(t) - this.#logTotal);
     this.nodes = panels.nodes.map(fromT);
+    const masses = panels.nodes.map((t, q) => inT(t) + Math.log(panels.weights[q]));
+    if (effect) addScaled(masses, 1, effect(this.nodes));
+    this.#logTotal = softmax(masses);
+    this.#law = new Law(panels, masses, (t) => inT(t) + (effect?.(Float64Array.of(fromT(t)))[0] ?? 0) - this.#logTotal);
   }
 
   logDensity(u: number): number {
@@ -77,21 +85,18 @@ export class Baseline {
     return fromT(panels.lower + (panel + within) * panels.width);
   }
 
-  /** The `count` leading principal directions, under ρ, of the first `raw` functions of the kernel. */
-  rotation(raw: number, count: number): Rotation {
+  /** The `count` leading principal directions under ρ, of a basis or of so many functions of the kernel. Any that it lacks are zero. */
+  rotation(source: LearnedBasis | number, count: number): Rotation {
     const { masses } = this.#law;
-    const features = new Float64Array(raw * masses.length);
-    this.nodes.forEach((u, q) => splineFeatures('cubic', u, columnOf(features, raw, q)));
-    const byFunction = transpose(features, raw);
-    const center = times(byFunction, masses);
-    const covariance = crossProduct(byFunction, byFunction, masses.length, masses);
-    for (let k = 0; k < raw; k++) addScaled(columnOf(covariance, raw, k), -center[k], center);
-    const { values, vectors } = symmetricEigen(covariance, raw);
+    const [learned, raw] = typeof source === 'number' ? [undefined, source] : [source, source.means.length];
+    const byFunction = transpose(rawFeatures(learned, raw, this.nodes), raw);
+    const { values, vectors } = symmetricEigen(covarianceUnder(masses, byFunction), raw);
     const kept = range(count).map((k) => raw - 1 - k);
     return {
-      center: Array.from(center),
-      vectors: kept.flatMap((k) => Array.from(columnOf(vectors, raw, k))),
-      variances: kept.map((k) => Math.max(1e-14, values[k])),
+      learned,
+      center: Array.from(transposeTimes(byFunction, masses)),
+      vectors: kept.flatMap((k) => Array.from(k < 0 ? new Float64Array(raw) : columnOf(vectors, raw, k))),
+      variances: kept.map((k) => Math.max(1e-14, values[k] ?? 0)),
     };
   }
 
@@ -110,8 +115,7 @@ export class Baseline {
       basis.push(next);
     }
     const size = diagonal.length;
-    const jacobi = new Float64Array(size * size);
-    diagonal.forEach((value, k) => (jacobi[k * size + k] = value));
+    const jacobi = diagonalMatrix(Float64Array.from(diagonal));
     beside.forEach((value, k) => (jacobi[k * size + k + 1] = jacobi[(k + 1) * size + k] = value));
     const { values, vectors } = symmetricEigen(jacobi, size);
     return { nodes: values, weights: values.map((_, k) => vectors[k * size] ** 2) };
@@ -123,20 +127,23 @@ export class Baseline {
 }
 
 /** The rotated functions at some points, with a column for each function. */
-export function rotatedFeatures({ center, vectors }: Rotation, points: Float64Array): Float64Array {
+export function rotatedFeatures({ learned, center, vectors }: Rotation, points: Float64Array): Float64Array {
   const [raw, n] = [center.length, points.length];
   const turn = Float64Array.from(vectors);
-  const shift = times(turn, center);
+  const shift = transposeTimes(turn, Float64Array.from(center));
   const result = new Float64Array(n * shift.length);
   for (let first = 0; first < n; first += 256) {
     const rows = Math.min(256, n - first);
-    const features = new Float64Array(raw * rows);
-    for (let i = 0; i < rows; i++) splineFeatures('cubic', points[first + i], columnOf(features, raw, i));
-    const turned = crossProduct(features, turn, raw);
+    const turned = crossProduct(rawFeatures(learned, raw, points.subarray(first, first + rows)), turn, raw);
     for (let k = 0; k < shift.length; k++)
       for (let i = 0; i < rows; i++) result[k * n + first + i] = turned[k * rows + i] - shift[k];
   }
   return result;
+}
+
+/** The functions before they are turned, with a column for each point. */
+function rawFeatures(learned: LearnedBasis | undefined, count: number, points: Float64Array): Float64Array {
+  return learned ? transpose(basisFeatures(learned, points), points.length) : splineMatrix('cubic', points, count);
 }
 
 /** Fits a margin. A spline takes the given λ, or gives the one that cross-validation chose. */
@@ -161,13 +168,15 @@ function fitBeta(points: Float64Array): number[] {
   const logs = [average(Math.log), average((u) => Math.log1p(-u))];
   const slope = (x: number): number => (logGamma(1.0001 * x) - logGamma(0.9999 * x)) / (0.0002 * x);
   const bend = (x: number): number => (slope(1.001 * x) - slope(0.999 * x)) / (0.002 * x);
-  let [a, b] = [mean * total, (1 - mean) * total];
-  for (let count = 0; count < 40; count++) {
+  const at = (a: number, b: number): { a: number; b: number; value: number } => {
+    if (Math.min(a, b) <= 0 || Math.max(a, b) > 1e4) return { a, b, value: Infinity };
+    return { a, b, value: logGamma(a) + logGamma(b) - logGamma(a + b) - a * logs[0] - b * logs[1] };
+  };
+  const { point } = newton(at(mean * total, (1 - mean) * total), ({ a, b }) => {
     const [ga, gb, shared] = [logs[0] - slope(a) + slope(a + b), logs[1] - slope(b) + slope(a + b), bend(a + b)];
     const [ha, hb] = [bend(a) - shared, bend(b) - shared];
-    const determinant = ha * hb - shared * shared;
-    a = Math.min(1e4, Math.max(a / 2, a + (hb * ga + shared * gb) / determinant));
-    b = Math.min(1e4, Math.max(b / 2, b + (shared * ga + ha * gb) / determinant));
-  }
-  return [a, b];
+    const [da, db] = [hb * ga + shared * gb, shared * ga + ha * gb].map((value) => value / (ha * hb - shared * shared));
+    return { gain: ga * da + gb * db, at: (length) => at(a + length * da, b + length * db) };
+  });
+  return [point.a, point.b];
 }

@@ -1,7 +1,7 @@
 // Belief propagation, used only to move factors between the terms of a product without changing it. Each column's
 // factor becomes its belief, so that a particle filter sees at once the mass that later columns will bring.
 import { scale, sum } from '@summand/numerics';
-import { times, transpose } from '../common/matrix.js';
+import { transpose, transposeTimes } from '@summand/numerics/internal';
 
 /** A column of a component: its nodes, their factors, and a table of factors for each earlier neighbour. */
 export interface Stage {
@@ -26,12 +26,12 @@ export function propagateBeliefs(stages: readonly Stage[]): void {
   for (let sweep = 0; sweep < sweeps; sweep++) {
     for (const { later, earlier, table } of links.toReversed()) {
       const count = later.own.length;
-      const change = absorb(earlier, times(table, later.own));
+      const change = absorb(earlier, transposeTimes(table, later.own));
       for (let p = 0; p < change.length; p++) for (let q = 0; q < count; q++) table[p * count + q] /= change[p];
     }
     for (const { later, earlier, table } of links) {
       const count = later.own.length;
-      const change = absorb(later, times(transpose(table, count), earlier.own));
+      const change = absorb(later, transposeTimes(transpose(table, count), earlier.own));
       for (let at = 0; at < table.length; at += count) for (let q = 0; q < count; q++) table[at + q] /= change[q];
     }
   }

@@ -1,7 +1,7 @@
 // Main effects and pairs as an operator. A pair is a bilinear form in two margins, so its columns need not be stored.
 import type { Block } from '@summand/kernel';
 import { addScaled, crossProduct, denseBlock } from '@summand/numerics';
-import { columnOf, range, times, transpose } from '../common/matrix.js';
+import { columnOf, range, transpose, transposeTimes } from '@summand/numerics/internal';
 import { rotatedFeatures, type Rotation } from './baseline.js';
 
 /** The coefficients are `mainSize` for each column, and then `rank`² for each pair. */
@@ -21,6 +21,12 @@ export function boundsOf({ columnCount, mainSize, rank, pairs }: Terms): number[
   return range(columnCount + pairs.length + 1).map(
     (c) => Math.min(c, columnCount) * mainSize + Math.max(0, c - columnCount) * rank * rank,
   );
+}
+
+/** A view of each component's share of a vector. */
+export function blocksOf(terms: Terms, values: Float64Array): Float64Array[] {
+  const bounds = boundsOf(terms);
+  return bounds.slice(1).map((end, c) => values.subarray(bounds[c], end));
 }
 
 /** The variance of each function under ρ, under which they are uncorrelated. */
@@ -88,7 +94,7 @@ export class Design {
       this.#stored.transposeMultiply(weights, result);
       return result;
     }
-    this.margins.forEach((margin, j) => result.set(times(margin, weights), j * mainSize));
+    this.margins.forEach((margin, j) => result.set(transposeTimes(margin, weights), j * mainSize));
     for (const { first, rows, byColumn } of this.#chunks) {
       const gram = crossProduct(byColumn, byColumn, rows, weights.subarray(first, first + rows));
       this.#eachEntry((p, a, b) => (result[p] += gram[a * width + b]));

@@ -1,14 +1,15 @@
 import { checkKeys, runOptionKeys, SummandError, type Random, type TableInput } from '@summand/kernel';
 import { createRandom, isZero, sum } from '@summand/numerics';
-import { numericTable, type Points } from '../common/input.js';
-import { descend, type Descent, type Penalty, type Problem } from './descent.js';
+import { numericRows, type Points } from '../common/input.js';
+import { descend, origin, type Descent, type Problem } from './descent.js';
 import { Design } from './design.js';
 import { normalizerOf, type Field, type Normalizer } from './integrate.js';
 import { JointDensity } from './model.js';
 import { JOINT_KEYS, readJob, readSettings, type JointDensityOptions } from './options.js';
-import { LEAST_EFFECTIVE_ROWS, origin, setUp } from './path.js';
+import { LEAST_EFFECTIVE_ROWS, setUp } from './path.js';
+import { shrinkageOf } from './penalties.js';
 import { MOST_REFITTED, pruned, refit } from './refit.js';
-import { choosePenalty } from './tune.js';
+import { choosePenalty, type Chosen } from './tune.js';
 
 const LEAST_ROWS = 10;
 /** Dependence is strong when the weights of the loss leave less than this share of the rows effective. */
@@ -23,20 +24,25 @@ const CHEAP_REFIT = 256;
 export async function jointDensity(data: Points, options: JointDensityOptions = {}): Promise<JointDensity> {
   checkKeys('jointDensity', options, [...JOINT_KEYS, ...runOptionKeys]);
   const warnings: string[] = [];
-  const table = numericTable(data, options, LEAST_ROWS, warnings);
-  const { job, domain } = readJob(table, options, warnings);
+  const rows = numericRows(data, options, LEAST_ROWS, warnings);
+  const { table } = rows;
   const settings = readSettings(table, options);
+  const job = readJob(table, options, warnings);
   const { baselines, marginLambdas, rotations, problem } = await setUp(job);
   // Without pairs, spline margins are already the penalised likelihood estimate.
-  const isDone = job.terms.pairs.length === 0 && job.baseline === 'spline' && settings.lambda === undefined;
-  const choice = isDone ? undefined : await choosePenalty({ ...job, marginLambdas }, problem, settings, options);
-  const fit = choice?.penalty && (await solve(problem, choice.penalty, options));
+  const isNamed = typeof settings.penalty === 'string';
+  const isPlain =
+    isNamed && !settings.tuner && settings.lambda === undefined && !job.columns.some(({ basis }) => basis);
+  const isDone = job.terms.pairs.length === 0 && job.baseline === 'spline' && isPlain;
+  const choice = isDone ? undefined : await choosePenalty({ ...job, marginLambdas }, problem, rows, settings, options);
+  warnings.push(...(choice?.warnings ?? []));
+  const fit = choice?.weights.length ? await solve(problem, choice, options) : undefined;
   let field = pruned({ terms: job.terms, baselines, rotations, beta: (fit ?? origin(problem)).beta });
   const isTuned =
     fit !== undefined && settings.lambda === undefined && settings.budget === undefined && field.terms.pairs.length > 0;
   const isStrong = isTuned && (choice!.atEdge || fit.effectiveRows < STRONG * problem.design.rowCount);
   const most = isStrong ? MOST_REFITTED : isTuned && job.loss === 'exponential' ? CHEAP_REFIT : 0;
-  const wantsRefit = options.refit ?? field.beta.length <= most;
+  const wantsRefit = options.refit ?? (isNamed && field.beta.length <= most);
   if (wantsRefit && field.beta.length > MOST_REFITTED)
     throw new SummandError(
       'limit-exceeded',
@@ -51,7 +57,7 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
   const normalizer = checkedNormalizer(field, job.points, random, warnings);
   return new JointDensity({
     columns: table.names,
-    domain,
+    domain: job.columns.map(({ domain }) => domain),
     terms: field.terms,
     baselines: baselines.map(({ state }) => state),
     rotations,
@@ -69,16 +75,26 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
 /** The same fit, tuned for its graph: two columns have no edge when they are independent given the rest. */
 export async function densityGraph(data: TableInput, options: JointDensityOptions = {}): Promise<JointDensity> {
   checkKeys('densityGraph', options, [...JOINT_KEYS, ...runOptionKeys]);
-  const { penalty, rule = 'one-standard-error' } = options;
+  const { penalty, tuner, rule = tuner ? undefined : 'one-standard-error' } = options;
   if (penalty === 'ridge') throw new SummandError('incompatible', 'A ridge keeps every pair, so it gives no graph.');
-  if (numericTable(data, options, LEAST_ROWS, []).columns.length < 2)
+  if (numericRows(data, options, LEAST_ROWS, []).table.columns.length < 2)
     throw new SummandError('invalid-data', 'A graph needs at least two numeric columns.');
   return jointDensity(data, { ...options, rule });
 }
 
-async function solve(problem: Problem, penalty: Penalty, run: JointDensityOptions): Promise<Descent> {
-  run.onProgress?.({ stage: 'fitting', fraction: 0 });
-  const last = await descend(problem, penalty, origin(problem), { tolerance: 1e-10, most: 5000, signal: run.signal });
+async function solve(
+  problem: Problem,
+  { kind, weights }: Chosen,
+  { signal, onProgress }: JointDensityOptions,
+): Promise<Descent> {
+  onProgress?.({ stage: 'fitting', fraction: 0 });
+  const shrinkage = shrinkageOf(kind, problem.design.terms, problem.variances);
+  let start = origin(problem);
+  // A penalty that is not convex has several minima, and the one that was tuned is reached along the path.
+  if (typeof kind === 'object' && (kind.concavity || kind.nonConvex))
+    for (const weight of weights)
+      start = await descend(problem, shrinkage, weight, start, { tolerance: 1e-5, most: 300, signal });
+  const last = await descend(problem, shrinkage, weights.at(-1)!, start, { tolerance: 1e-10, most: 5000, signal });
   if (last.status === 'converged' && last.effectiveRows >= LEAST_EFFECTIVE_ROWS) return last;
   const cause = last.status === 'stalled' ? 'does not settle' : 'is unbounded below, or rests on a few rows,';
   throw new SummandError('numerical-failure', `The loss ${cause} at this penalty. Use a larger lambda.`);

@@ -2,10 +2,10 @@
 // tensor Gauss rule. A larger one is summed by a particle filter that adds one column at a time.
 import type { Random } from '@summand/kernel';
 import { crossProduct, isZero, sum } from '@summand/numerics';
-import { columnOf, range, softmax, times, transpose } from '../common/matrix.js';
+import { columnOf, range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
 import { rotatedFeatures, type Baseline, type Rotation } from './baseline.js';
 import { propagateBeliefs, type Stage } from './beliefs.js';
-import { boundsOf, type Terms } from './design.js';
+import { blocksOf, type Terms } from './design.js';
 
 export interface Field {
   readonly terms: Terms;
@@ -59,10 +59,10 @@ export function normalizerOf(field: Field, random: Random): Normalizer {
 
 /** For each column, its neighbours and the form of each pair, with a column for each of its own functions. */
 export function neighboursOf({ terms, beta }: Field): { other: number; form: Float64Array }[][] {
-  const bounds = boundsOf(terms).slice(terms.columnCount);
+  const forms = blocksOf(terms, beta).slice(terms.columnCount);
   const neighbours: { other: number; form: Float64Array }[][] = range(terms.columnCount).map(() => []);
   terms.pairs.forEach(([j, k], e) => {
-    const form = beta.subarray(bounds[e], bounds[e + 1]);
+    const form = forms[e];
     if (isZero(form)) return;
     neighbours[j].push({ other: k, form });
     neighbours[k].push({ other: j, form: transpose(form, terms.rank) });
@@ -88,7 +88,9 @@ export function componentsOf(
   const neighbours = neighboursOf(field);
   const stageOf = (column: number, position: number, order: number[]): Stage => {
     const { nodes, weights, features, leading } = rules[column];
-    const own = times(features, columnOf(beta, terms.mainSize, column)).map((g, q) => g + Math.log(weights[q]));
+    const own = transposeTimes(features, columnOf(beta, terms.mainSize, column)).map(
+      (g, q) => g + Math.log(weights[q]),
+    );
     const links = neighbours[column]
       .filter(({ other }) => order.indexOf(other) < position)
       .map(({ other, form }) => ({

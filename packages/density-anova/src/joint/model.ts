@@ -1,12 +1,21 @@
 import { formatNumber, formatTable } from '@summand/additive';
-import { checkSaved, checkShape, printable, quoteAll, type SavedModel, type Shape, type Table } from '@summand/kernel';
-import { addScaled } from '@summand/numerics';
+import {
+  checkSaved,
+  checkShape,
+  printable,
+  quoteAll,
+  type Registry,
+  type SavedModel,
+  type Shape,
+  type Table,
+} from '@summand/kernel';
+import { isZero, norm } from '@summand/numerics';
+import { times } from '@summand/numerics/internal';
+import { withBasis } from '../common/basis.js';
 import { Density, saved } from '../common/density.js';
 import { fromUnit, isInterval, sampleStream, tableOf, toUnit, type Interval } from '../common/input.js';
-import { columnOf, times, transpose } from '../common/matrix.js';
-import { Baseline, type BaselineState, type Rotation } from './baseline.js';
-import { componentNorms } from './descent.js';
-import { boundsOf, Design, variancesOf, type Terms } from './design.js';
+import { Baseline, rotatedFeatures, type BaselineState, type Rotation } from './baseline.js';
+import { blocksOf, boundsOf, Design, variancesOf, type Terms } from './design.js';
 import type { Field, Normalizer } from './integrate.js';
 import { sampleField } from './sample.js';
 
@@ -57,10 +66,8 @@ export class JointDensity extends Density {
     const { terms, rotations, columns } = (this.#state = state);
     const beta = Float64Array.from(state.coefficients);
     this.#field = { terms, rotations, beta, baselines: state.baselines.map((own) => new Baseline(own)) };
-    const spreads = componentNorms(
-      variancesOf(terms, rotations).map((variance, p) => Math.sqrt(variance) * beta[p]),
-      boundsOf(terms),
-    );
+    const scaled = variancesOf(terms, rotations).map((variance, p) => Math.sqrt(variance) * beta[p]);
+    const spreads = blocksOf(terms, scaled).map(norm);
     this.edges = terms.pairs
       .map(([j, k], e) => ({ from: columns[j], to: columns[k], strength: spreads[columns.length + e] }))
       .filter(({ strength }) => strength > 0)
@@ -120,20 +127,18 @@ export class JointDensity extends Density {
     return result;
   }
 
-  /** With one column, the main effect is one more spline in the baseline. */
+  /** With one column, the main effect is one more factor of the baseline. */
   protected line(): { cdf: (x: number) => number; quantile: (p: number) => number } {
-    const { baselines, rotations, beta, terms } = this.#field;
-    const [{ state }, { center, vectors }, domain] = [baselines[0], rotations[0], this.domain[0]];
-    const main = times(transpose(Float64Array.from(vectors), center.length), columnOf(beta, terms.mainSize, 0));
-    const curve = new Float64Array(Math.max(main.length, state.curve.length));
-    curve.set(state.curve);
-    addScaled(curve.subarray(0, main.length), 1, main);
-    const law = new Baseline({ shape: state.shape, curve: Array.from(curve) });
+    const { baselines, rotations, beta } = this.#field;
+    const [domain] = this.domain;
+    const effect = (points: Float64Array): Float64Array =>
+      times(rotatedFeatures(rotations[0], points), points.length, beta);
+    const law = isZero(beta) ? baselines[0] : new Baseline(baselines[0].state, effect);
     return { cdf: (x) => law.cdf(toUnit(x, domain)), quantile: (p) => fromUnit(law.quantile(p), domain) };
   }
 }
 
-export function readJointDensity(source: SavedModel): JointDensity {
+export function readJointDensity(source: SavedModel, registry: Registry): JointDensity {
   const state: unknown = source;
   const numbers: Shape = ['number'];
   const isCount = (value: unknown): boolean => Number.isInteger(value) && (value as number) > 0;
@@ -171,5 +176,5 @@ export function readJointDensity(source: SavedModel): JointDensity {
     'a pair has an unknown column',
   );
   checkSaved(coefficients.length === boundsOf(terms).at(-1), 'its coefficients do not match its terms');
-  return new JointDensity(state);
+  return new JointDensity({ ...state, rotations: rotations.map((own) => withBasis(own, own.center.length, registry)) });
 }

@@ -1,11 +1,24 @@
-import { checkChoice, checkNumber, quote, SummandError, type RunOptions, type Table } from '@summand/kernel';
+import {
+  checkChoice,
+  checkNumber,
+  quote,
+  SummandError,
+  type Penalty,
+  type RunOptions,
+  type Table,
+  type Tuner,
+} from '@summand/kernel';
 import { fewDistinct } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
+import { checkCombination } from '@summand/solver';
+import { gaussian } from '@summand/standard';
+import { basesOf, learnBasis, type BasisOptions } from '../common/basis.js';
 import { checkDomains, domainOf, toUnit, type ColumnOptions, type Interval } from '../common/input.js';
-import { range } from '../common/matrix.js';
+import { checkDensityTuner } from '../common/tuning.js';
 import { BASELINES } from './baseline.js';
 import type { Job } from './path.js';
 
-export interface JointDensityOptions extends ColumnOptions, RunOptions {
+export interface JointDensityOptions extends ColumnOptions, BasisOptions, RunOptions {
   /** Intervals by column. By default the data fill the middle 90% of each. */
   readonly domain?: Readonly<Record<string, Interval>>;
   /** The pairs that may interact. The default is all of them. */
@@ -14,12 +27,14 @@ export interface JointDensityOptions extends ColumnOptions, RunOptions {
   readonly baseline?: 'spline' | 'beta' | 'uniform';
   /** The default is `likelihood` for up to two columns, and `exponential`, the loss of Jeon and Lin, for more. */
   readonly loss?: 'likelihood' | 'exponential';
-  /** λΣ‖g‖², τΣ‖g‖, or (λ/budget)(Σ‖g‖)². The default is `group-lasso`. */
-  readonly penalty?: 'ridge' | 'group-lasso' | 'cosso';
+  /** λΣ‖g‖², τΣ‖g‖, or (λ/budget)(Σ‖g‖)²; or any Penalty, on each term. The default is `group-lasso`. */
+  readonly penalty?: 'ridge' | 'group-lasso' | 'cosso' | Penalty;
   /** The weight of the penalty, for columns scaled to [0, 1]. By default it is cross-validated. */
   readonly lambda?: number;
   /** COSSO's bound M on Σθ. By default it is cross-validated, after λ. */
   readonly budget?: number;
+  /** Chooses λ and the budget, in place of `folds` and `rule`. */
+  readonly tuner?: Tuner;
   /** The default is 5. */
   readonly folds?: number;
   /** The held-out score. The default is `likelihood` for up to eight columns, and `pseudo-likelihood` for more. */
@@ -28,25 +43,21 @@ export interface JointDensityOptions extends ColumnOptions, RunOptions {
   readonly rule?: 'best' | 'one-standard-error';
   /** The functions of each column in a pair. A main effect has twice as many. The default is from 8 down to 4. */
   readonly size?: number;
-  /** Whether the chosen terms are fitted again by likelihood. By default a tuned fit is, if it is small or its dependence is strong. */
+  /** Whether the chosen terms are fitted again by likelihood. By default a tuned fit with a named penalty is, if it is small or its dependence is strong. */
   readonly refit?: boolean;
 }
 
 export const JOINT_KEYS: readonly string[] = [
-  ...['columns', 'ignore', 'domain', 'pairs', 'baseline', 'loss', 'penalty'],
-  ...['lambda', 'budget', 'folds', 'score', 'rule', 'size', 'refit'],
+  ...['columns', 'ignore', 'domain', 'pairs', 'baseline', 'loss', 'penalty', 'basis', 'terms'],
+  ...['lambda', 'budget', 'tuner', 'folds', 'score', 'rule', 'size', 'refit'],
 ];
 
 export type Settings = Required<Pick<JointDensityOptions, 'penalty' | 'folds' | 'rule'>> &
-  Pick<JointDensityOptions, 'lambda' | 'budget'>;
+  Pick<JointDensityOptions, 'lambda' | 'budget' | 'tuner'>;
 
 const MOST_COLUMNS = 200;
 
-export function readJob(
-  table: Table,
-  options: JointDensityOptions,
-  warnings: string[],
-): { job: Job; domain: Interval[] } {
+export function readJob(table: Table, options: JointDensityOptions, warnings: string[]): Job {
   const { names } = table;
   const d = names.length;
   if (d > MOST_COLUMNS)
@@ -66,9 +77,15 @@ export function readJob(
       warnings.push(`Column ${quote(name)} has only ${distinct} values, which a smooth density describes poorly.`);
   });
   const rank = checkNumber('size', options.size ?? (d <= 2 ? 8 : d <= 8 ? 5 : 4), { integer: true, min: 1, max: 16 });
-  const job: Job = {
+  const columns = basesOf(options, names).map((basis, j) => ({ name: names[j], domain: domain[j], basis }));
+  // A main effect keeps all the functions of its basis.
+  const sizes = columns.map(({ name, domain, basis }) =>
+    basis ? learnBasis(basis, { name, domain, values: table.numbers(name) }, warnings).means.length : 0,
+  );
+  return {
     points,
-    terms: { columnCount: d, mainSize: 2 * rank, rank, pairs: pairsOf(names, options.pairs) },
+    columns,
+    terms: { columnCount: d, mainSize: Math.max(2 * rank, ...sizes), rank, pairs: pairsOf(names, options.pairs) },
     baseline,
     loss: checkChoice('loss', options.loss ?? (d <= 2 ? 'likelihood' : 'exponential'), ['likelihood', 'exponential']),
     score: checkChoice('score', options.score ?? (d <= 8 ? 'likelihood' : 'pseudo-likelihood'), [
@@ -77,19 +94,22 @@ export function readJob(
     ]),
     seed: options.seed ?? 1,
   };
-  return { job, domain };
 }
 
 export function readSettings(table: Table, options: JointDensityOptions): Settings {
-  const { lambda, budget, folds = 5, rule = 'best' } = options;
+  const { lambda, budget, tuner, folds = 5, rule = 'best' } = options;
   const usual = budget !== undefined ? 'cosso' : 'group-lasso';
-  const penalty = checkChoice('penalty', options.penalty ?? usual, ['ridge', 'group-lasso', 'cosso']);
+  const penalty = options.penalty ?? usual;
+  if (typeof penalty === 'string') checkChoice('penalty', penalty, ['ridge', 'group-lasso', 'cosso']);
+  else checkCombination(gaussian(), [penalty], []);
+  const isFixed = penalty !== 'cosso' || budget !== undefined;
+  checkDensityTuner(tuner, { folds: options.folds, rule: options.rule, lambda: isFixed ? lambda : undefined });
   if (lambda !== undefined) checkNumber('lambda', lambda, { above: 0 });
   if (budget !== undefined) checkNumber('budget', budget, { min: 0 });
   if (budget !== undefined && penalty !== 'cosso')
     throw new SummandError('incompatible', 'A budget is for the cosso penalty.');
   checkNumber('folds', folds, { integer: true, min: 2, max: table.rowCount });
-  return { penalty, lambda, budget, folds, rule: checkChoice('rule', rule, ['best', 'one-standard-error']) };
+  return { penalty, lambda, budget, tuner, folds, rule: checkChoice('rule', rule, ['best', 'one-standard-error']) };
 }
 
 function pairsOf(names: string[], given: JointDensityOptions['pairs']): number[][] {

@@ -1,14 +1,27 @@
 // The loss on some rows, and its held-out score along a path of penalties.
-import { takeValues, type Random, type Task } from '@summand/kernel';
-import { addScaled, createRandom, dot } from '@summand/numerics';
-import { range, softmax, times, transpose } from '../common/matrix.js';
+import {
+  takeValues,
+  type Basis,
+  type PathPoint,
+  type Random,
+  type Refit,
+  type RefitRequest,
+  type Task,
+} from '@summand/kernel';
+import { addScaled, createRandom, dot, sum } from '@summand/numerics';
+import { range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
+import { learnBasis } from '../common/basis.js';
+import { fromUnit, type Interval } from '../common/input.js';
+import { toRefit } from '../common/tuning.js';
 import { Baseline, fitBaseline, rotatedFeatures, type BASELINES, type Rotation } from './baseline.js';
-import { descend, type Descent, type Penalty, type Problem } from './descent.js';
-import { boundsOf, Design, variancesOf, type Terms } from './design.js';
+import { descend, lambdaMaxOf, origin, type Problem } from './descent.js';
+import { Design, variancesOf, type Terms } from './design.js';
+import { shrinkageOf, type PenaltyKind } from './penalties.js';
 
 export interface Job {
   /** The columns, scaled to [0, 1]. */
   readonly points: readonly Float64Array[];
+  readonly columns: readonly { readonly name: string; readonly domain: Interval; readonly basis?: Basis }[];
   readonly terms: Terms;
   readonly baseline: (typeof BASELINES)[number];
   readonly loss: 'likelihood' | 'exponential';
@@ -38,23 +51,18 @@ export async function setUp(job: Job): Promise<Setup> {
   const fits = [];
   for (const j of range(points.length)) fits.push(await fitBaseline(job.baseline, points[j], job.marginLambdas?.[j]));
   const baselines = fits.map(({ state }) => new Baseline(state));
-  const rotations = baselines.map((baseline) => baseline.rotation(2 * terms.mainSize, terms.mainSize));
+  const rotations = job.columns.map(({ name, domain, basis }, j) => {
+    const learned = basis && learnBasis(basis, { name, domain, values: points[j].map((u) => fromUnit(u, domain)) }, []);
+    return baselines[j].rotation(learned ?? 2 * terms.mainSize, terms.mainSize);
+  });
   const data = new Design(terms, rotations, points);
-  const metric = variancesOf(terms, rotations);
-  const shared = { metric, bounds: boundsOf(terms) };
-  const problem: Problem =
-    job.loss === 'exponential'
-      ? { ...shared, design: data, sign: -1, linear: new Float64Array(metric.length) }
-      : {
-          ...shared,
-          design: new Design(
-            terms,
-            rotations,
-            evenDraws(baselines, DRAWS * (points.length > 2 ? 2 : 1), createRandom(job.seed)),
-          ),
-          sign: 1,
-          linear: data.adjoint(new Float64Array(data.rowCount).fill(-1 / data.rowCount)),
-        };
+  const variances = variancesOf(terms, rotations);
+  let problem: Problem = { variances, design: data, sign: -1, linear: new Float64Array(variances.length) };
+  if (job.loss === 'likelihood') {
+    const draws = evenDraws(baselines, DRAWS * (points.length > 2 ? 2 : 1), createRandom(job.seed));
+    const linear = data.adjoint(new Float64Array(data.rowCount).fill(-1 / data.rowCount));
+    problem = { variances, design: new Design(terms, rotations, draws), sign: 1, linear };
+  }
   return { baselines, marginLambdas: fits.map(({ lambda }) => lambda), rotations, problem };
 }
 
@@ -76,67 +84,79 @@ function evenDraws(baselines: readonly Baseline[], count: number, random: Random
   });
 }
 
-export function origin({ metric }: Problem): Pick<Descent, 'beta' | 'curvature'> {
-  return { beta: new Float64Array(metric.length), curvature: 1 };
-}
-
-/** The loss of each held-out row at each penalty, until the fit fails or has long been getting worse. */
-export const jointFoldTask: Task<{ job: Job; penalties: Penalty[]; foldOf: Int32Array }, number, Float64Array[]> = {
+/** Fits a path on some rows, until the fit fails or its test rows have long been getting worse. */
+export const jointRefitTask: Task<{ job: Job; kind: PenaltyKind; readsPoints: boolean }, RefitRequest, Refit> = {
   name: 'joint-density-fold',
-  async run({ job, penalties, foldOf }, fold, signal) {
-    const [train, test] = [false, true].map((held) => {
-      const rows = range(foldOf.length).filter((row) => (foldOf[row] === fold) === held);
-      return job.points.map((column) => takeValues(column, rows));
-    });
-    const setup = await setUp({ ...job, points: train });
-    const held = new Design(job.terms, setup.rotations, test);
-    const lossesOf =
-      job.score === 'likelihood'
-        ? likelihoodScore(setup, held, createRandom(job.seed).fork(fold))
-        : pseudoScore(setup, held);
-    const scores: Float64Array[] = [];
-    let state = origin(setup.problem);
-    let least = Infinity;
-    for (let k = 0, worse = 0; k < penalties.length && worse < 3; k++) {
-      const fit = await descend(setup.problem, penalties[k], state, { tolerance: 1e-5, most: 300, signal });
+  async run({ job, kind, readsPoints }, request, signal) {
+    const { terms } = job;
+    const at = (rows?: Int32Array): Float64Array[] => job.points.map((own) => (rows ? takeValues(own, rows) : own));
+    const setup = await setUp({ ...job, points: at(request.rows) });
+    const { problem, rotations } = setup;
+    const scorer = (rows?: Int32Array): Scorer => {
+      const design = new Design(terms, rotations, at(rows));
+      if (job.score === 'pseudo-likelihood') return pseudoScore(setup, design);
+      return likelihoodScore(setup, design, createRandom(job.seed).fork(request.testRows?.[0] ?? 0));
+    };
+    const [trained, held] = [readsPoints && scorer(request.rows), request.testRows && scorer(request.testRows)];
+    // A pseudo-likelihood meets each pair twice, once for each of its columns.
+    const uses = (c: number): number => (job.score === 'pseudo-likelihood' && c >= terms.columnCount ? 2 : 1);
+    const shrinkage = shrinkageOf(kind, terms, problem.variances);
+    const points: PathPoint[] = [];
+    const logs: Float64Array[] = [];
+    let state = origin(problem);
+    let best = -Infinity;
+    let worse = 0;
+    for (const lambda of request.lambdas ?? []) {
+      const fit = await descend(problem, shrinkage, lambda, state, { tolerance: 1e-5, most: 300, signal });
       if (fit.status !== 'converged' || fit.effectiveRows < LEAST_EFFECTIVE_ROWS) break;
-      const losses = lossesOf((state = fit).beta);
-      const total = losses.reduce((all, value) => all + value, 0);
-      worse = total > least + 1 ? worse + 1 : 0;
-      least = Math.min(least, total);
-      scores.push(losses);
+      state = fit;
+      if (trained) {
+        const each = shrinkage.degreesOfFreedom(fit.beta, lambda);
+        const degreesOfFreedom = each.reduce((all, df, c) => all + uses(c) * df, 0);
+        points.push({
+          lambda,
+          deviance: -2 * sum(trained(fit.beta)),
+          degreesOfFreedom,
+          termCount: each.filter(Boolean).length,
+        });
+      }
+      if (!held) continue;
+      logs.push(held(fit.beta));
+      const total = sum(logs.at(-1)!);
+      best = Math.max(best, total);
+      worse = total < best - 1 ? worse + 1 : 0;
+      if (worse === 3) break;
     }
-    return scores;
+    return toRefit(request, lambdaMaxOf(problem, kind), points, logs);
   },
 };
 
-/** −log(p/ρ), with the normaliser from the same draws all along the path. */
-function likelihoodScore(
-  { baselines, rotations }: Setup,
-  held: Design,
-  random: Random,
-): (beta: Float64Array) => Float64Array {
+/** A score for each of some rows, from the coefficients. */
+type Scorer = (beta: Float64Array) => Float64Array;
+
+/** log(p/ρ), with the normaliser from the same draws all along the path. */
+function likelihoodScore({ baselines, rotations }: Setup, held: Design, random: Random): Scorer {
   const draws = new Design(held.terms, rotations, evenDraws(baselines, DRAWS, random));
   return (beta) => {
     const logTotal = softmax(draws.apply(beta)) - Math.log(DRAWS);
-    return held.apply(beta).map((g) => logTotal - g);
+    return held.apply(beta).map((g) => g - logTotal);
   };
 }
 
 /** The same for each column given the others, summed. It needs integrals in one dimension only. */
-function pseudoScore({ baselines, rotations }: Setup, held: Design): (beta: Float64Array) => Float64Array {
+function pseudoScore({ baselines, rotations }: Setup, held: Design): Scorer {
   const rules = baselines.map((baseline, j) => {
     const { nodes, weights } = baseline.gaussRule(20);
     const features = transpose(rotatedFeatures(rotations[j], nodes), nodes.length);
     return { logWeights: weights.map(Math.log), features, own: transpose(held.margins[j], held.rowCount) };
   });
   return (beta) => {
-    const losses = new Float64Array(held.rowCount);
+    const scores = new Float64Array(held.rowCount);
     held.eachConditional(beta, (row, j, curve) => {
-      const logs = times(rules[j].features, curve);
+      const logs = transposeTimes(rules[j].features, curve);
       addScaled(logs, 1, rules[j].logWeights);
-      losses[row] += softmax(logs) - dot(curve, rules[j].own.subarray(row * curve.length));
+      scores[row] += dot(curve, rules[j].own.subarray(row * curve.length)) - softmax(logs);
     });
-    return losses;
+    return scores;
   };
 }

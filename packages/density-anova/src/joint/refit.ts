@@ -2,10 +2,11 @@
 // Under strong dependence the first fit finds the edges, but leaves mass in corners that no row visits. This sees it.
 import { checkpoint, type Random, type RunOptions } from '@summand/kernel';
 import { addScaled, choleskySolve, crossProduct, dot, isZero, shuffle } from '@summand/numerics';
+import { columnOf, factorise, join, range, stepFrom, transposeTimes } from '@summand/numerics/internal';
+import { dampedStep } from '@summand/solver/internal';
 import { ALPHA, Smoothing } from '../conditional/smoothing.js';
-import { columnOf, factorise, range, times } from '../common/matrix.js';
 import { rotatedFeatures } from './baseline.js';
-import { boundsOf, type Terms } from './design.js';
+import { blocksOf, boundsOf, type Terms } from './design.js';
 import { componentsOf, filter, NODES, rulesOf, type Field } from './integrate.js';
 
 interface Moments {
@@ -21,15 +22,10 @@ const CHUNK = 1024;
 /** The same field without the pairs that are zero. */
 export function pruned(field: Field): Field {
   const { terms, beta } = field;
-  const bounds = boundsOf(terms);
-  const parts = range(bounds.length - 1).map((c) => beta.subarray(bounds[c], bounds[c + 1]));
+  const parts = blocksOf(terms, beta);
   const isKept = (c: number): boolean => c < terms.columnCount || !isZero(parts[c]);
   const pairs = terms.pairs.filter((_, e) => isKept(terms.columnCount + e));
-  return {
-    ...field,
-    terms: { ...terms, pairs },
-    beta: Float64Array.from(parts.flatMap((part, c) => (isKept(c) ? [...part] : []))),
-  };
+  return { ...field, terms: { ...terms, pairs }, beta: join(parts.filter((_, c) => isKept(c))) };
 }
 
 /** New coefficients, with a ridge for each term from the approximate cross-validation of conditional densities. None, if it fails. */
@@ -50,7 +46,7 @@ export async function refit(
     blocks,
   );
   const rules = rulesOf(field, NODES);
-  const visit = (beta: Float64Array): { beta: Float64Array; loss: number; draws: Float64Array[] } => {
+  const visit = (beta: Float64Array): { beta: Float64Array; loss: number; value: number; draws: Float64Array[] } => {
     const draws: Float64Array[] = [];
     let loss = -dot(beta, data.mean);
     for (const stages of componentsOf({ ...field, beta }, rules)) {
@@ -62,15 +58,13 @@ export async function refit(
       );
       loss += logTotal;
     }
-    return { beta, loss, draws };
+    return { beta, loss, value: loss + smoothing.penalty(beta), draws };
   };
   let here = visit(new Float64Array(size));
   for (let count = 0; count < SEARCH_STEPS + AVERAGED_STEPS; count++) {
     await checkpoint(run.signal);
     run.onProgress?.({ stage: 'refitting', fraction: count / (SEARCH_STEPS + AVERAGED_STEPS) });
     const ridge = smoothing.ridge();
-    const objective = ({ beta, loss }: typeof here): number =>
-      beta.reduce((all, b, p) => all + (ridge[p] * b * b) / 2, loss);
     const model = momentsAt(field, here.draws);
     const factor = factorise(
       model.covariance.map((value, at) => 0.75 * value + 0.25 * data.covariance[at]),
@@ -82,13 +76,12 @@ export async function refit(
       here.beta.map((b, p) => data.mean[p] - model.mean[p] - ridge[p] * b),
     );
     // The objective is known only to the filter's noise. A step that fails also renews the estimate where we stand.
-    const slack = 0.01 * points.length;
-    for (let tries = 0, length = 1 / Math.max(1, count - SEARCH_STEPS + 2); tries <= 5; tries++, length /= 2) {
-      const next = visit(here.beta.map((b, p) => (tries < 5 ? b + length * step[p] : b)));
-      if (tries < 5 && !(objective(next) < objective(here) + slack)) continue;
-      here = next;
-      break;
-    }
+    const reach = 1 / Math.max(1, count - SEARCH_STEPS + 2);
+    const { beta, loss } = here;
+    const noisy = { gain: 0, at: (length: number) => visit(stepFrom(beta, reach * length, step)) };
+    here =
+      dampedStep(loss + smoothing.penalty(beta), noisy, { slack: 0.01 * points.length, shortest: 1 / 16 }) ??
+      visit(beta);
     if (count >= 5 && count < SEARCH_STEPS - 2) smoothing.improve(factor, here.beta, ALPHA);
   }
   // At a solution, g has nearly the same mean over the rows and over the particles.
@@ -103,7 +96,7 @@ function momentsAt({ terms, rotations, beta }: Field, points: readonly Float64Ar
     const margins = rotations.map((rotation, j) => rotatedFeatures(rotation, points[j].subarray(first, first + CHUNK)));
     const rows = Math.min(CHUNK, n - first);
     const basis = basisOf(terms, margins, rows, size);
-    addScaled(mean, 1 / n, times(basis, new Float64Array(rows).fill(1)));
+    addScaled(mean, 1 / n, transposeTimes(basis, new Float64Array(rows).fill(1)));
     addScaled(covariance, 1 / n, crossProduct(basis, basis, rows));
   }
   mean.forEach((value, p) => addScaled(columnOf(covariance, size, p), -value, mean));

@@ -1,6 +1,6 @@
 import type { Random } from '@summand/kernel';
 import { addScaled, crossProduct, shuffle } from '@summand/numerics';
-import { columnOf, range, transpose } from '../common/matrix.js';
+import { columnOf, range, transpose } from '@summand/numerics/internal';
 import { rotatedFeatures } from './baseline.js';
 import { componentsOf, filter, neighboursOf, type Field } from './integrate.js';
 

@@ -1,5 +1,5 @@
 // The covariance of a cluster's random coefficients, which multiply the first functions of y.
-import { range } from '../common/matrix.js';
+import { range } from '@summand/numerics/internal';
 
 export const EFFECTS = ['linear', 'quadratic', 'smooth'] as const;
 

@@ -11,11 +11,10 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
-import { hasClasses, labelsOf, widthOf, type Margin } from '../conditional/layout.js';
+import { range } from '@summand/numerics/internal';
+import { dealFolds } from '@summand/standard/internal';
+import { freeCount, hasClasses, labelsOf, widthOf, type Margin } from '../conditional/layout.js';
 import { planResponse, RESPONSE_KEYS, type ResponseOptions } from '../conditional/plan.js';
-import { polynomialCount } from '../common/features.js';
-import { assignFolds } from '../common/input.js';
-import { range } from '../common/matrix.js';
 import { EFFECTS, type Effect, type Structure } from './covariance.js';
 import { MixedDensity } from './model.js';
 import { fitSubset, mixedSubsetTask, SCHEDULES, type Job, type Subset } from './solve.js';
@@ -68,8 +67,8 @@ export async function mixedDensity(data: TableInput, options: MixedDensityOption
     max: Math.max(1, Math.floor(names.length / 5)),
   });
   const random = createRandom(options.seed);
-  const subsetOf = assignFolds(names.length, count, random);
-  const members = range(count).map((s) => names.filter((_, i) => subsetOf[i] === s));
+  const dealt = count > 1 && dealFolds({ weights: new Float64Array(names.length).fill(1) }, count, random);
+  const members = dealt ? dealt.map(({ testRows }) => Array.from(testRows, (i) => names[i])) : [names];
   const subsets = members.map((own): Subset => {
     const numbers = new Map(own.map((name, i) => [name, i]));
     const rows = range(labels.length).filter((row) => numbers.has(labels[row]));
@@ -111,7 +110,7 @@ function readFitting({
 
 /** The contrasts of classes share one variance, which goes by the name `linear`. */
 function structureOf(response: Margin, { random, correlated = false }: MixedDensityOptions): Structure {
-  const polynomials = hasClasses(response) ? 0 : polynomialCount(response.spline);
+  const polynomials = hasClasses(response) ? 0 : Math.min(2, freeCount(response));
   const kinds = hasClasses(response)
     ? range(widthOf(response)).map((): Effect => 'linear')
     : range(Math.min(response.size, polynomials + RANDOM_FUNCTIONS)).map((k) => EFFECTS[k < polynomials ? k : 2]);

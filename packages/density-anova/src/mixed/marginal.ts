@@ -1,7 +1,15 @@
 // The marginal likelihood of the clusters: its slopes and information in the coefficients and the variances.
 import { addScaled, crossProduct, dot } from '@summand/numerics';
+import {
+  choleskyInverse,
+  columnOf,
+  factorise,
+  inverseTranspose,
+  range,
+  transpose,
+  transposeTimes,
+} from '@summand/numerics/internal';
 import type { Likelihood } from '../conditional/likelihood.js';
-import { columnOf, factorise, inverseFrom, invertFactor, range, times, transpose } from '../common/matrix.js';
 import { covarianceOf, covarianceSlopes, type Structure } from './covariance.js';
 import { Posterior, type Moments } from './posterior.js';
 
@@ -40,7 +48,7 @@ export function marginalAt(
   const { loss, masses } = likelihood.evaluate(likelihood.curves(beta));
   const features = rule.features.filter((_, at) => at % width < r);
   const prior = factorise(covarianceOf(structure, parameters), r);
-  const precision = inverseFrom(prior, r);
+  const precision = choleskyInverse(prior, r);
   const members: number[][] = modes.map(() => []);
   groups.forEach(({ cluster }, g) => members[cluster].push(g));
   const expected = new Float64Array(masses.length);
@@ -56,7 +64,7 @@ export function marginalAt(
       masses.set(posterior.mode.masses[c], g * rule.count);
     });
     logLikelihood += posterior.logEvidence();
-    variances.add(moments.square, inverseFrom(posterior.factor, r), 1 / rowCount);
+    variances.add(moments.square, choleskyInverse(posterior.factor, r), 1 / rowCount);
     coupling.add(own, posterior);
     return { mode: posterior.mode.v, mean: moments.mean };
   });
@@ -130,7 +138,7 @@ class Coupling {
     const random = this.#byFunction.subarray(0, r * rule.count);
     members.forEach((g, c) => {
       const own = posterior.mode.masses[c];
-      const mean = times(this.#byFunction, own);
+      const mean = transposeTimes(this.#byFunction, own);
       const second = crossProduct(this.#byFunction, random, rule.count, own);
       for (let p = 0; p < size; p++) {
         const b = layout.ofY[p];
@@ -138,7 +146,8 @@ class Coupling {
         for (let k = 0; k < r; k++) cross[p * r + k] += weight * (second[k * width + b] - mean[k] * mean[b]);
       }
     });
-    if (this.#waiting.push(crossProduct(invertFactor(posterior.factor, r), cross, r)) >= 64) this.total();
+    if (this.#waiting.push(crossProduct(transpose(inverseTranspose(posterior.factor, r), r), cross, r)) >= 64)
+      this.total();
   }
 
   total(): Float64Array {

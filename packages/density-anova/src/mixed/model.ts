@@ -8,11 +8,13 @@ import {
   Table,
   toTable,
   type ModelInput,
+  type Registry,
   type SavedModel,
   type Shape,
   type TableInput,
 } from '@summand/kernel';
 import { createRandom, normalQuantile, shuffle, sum } from '@summand/numerics';
+import { factorise, range, transposeTimes } from '@summand/numerics/internal';
 import {
   covariateFeatures,
   curveAt,
@@ -22,11 +24,10 @@ import {
   widthOf,
   type Layout,
 } from '../conditional/layout.js';
-import { checkLayout, ConditionalDensity, shifted, termLines, TERMS_SHAPE } from '../conditional/model.js';
+import { ConditionalDensity, readLayout, shifted, termLines, TERMS_SHAPE } from '../conditional/model.js';
 import { ResponseDensity, type Mixer } from '../conditional/response.js';
 import { saved } from '../common/density.js';
 import type { Points } from '../common/input.js';
-import { factorise, range, times } from '../common/matrix.js';
 import { covarianceOf, EFFECTS, type Effect, type Structure } from './covariance.js';
 import type { SubsetFit } from './solve.js';
 
@@ -98,14 +99,8 @@ export class MixedDensity extends ResponseDensity {
             random,
           ),
         );
-        const draws = range(pairs).map((k) =>
-          Array.from(
-            times(
-              root,
-              halves.map((half) => half[k]),
-            ),
-          ),
-        );
+        const normals = range(pairs).map((k) => Float64Array.from(halves, (half) => half[k]));
+        const draws = normals.map((z) => Array.from(transposeTimes(root, z)));
         return { coefficients, offsets: [...draws, ...draws.map((draw) => draw.map((value) => -value))] };
       }),
     );
@@ -130,9 +125,10 @@ export class MixedDensity extends ResponseDensity {
       );
     const table = given === undefined ? new Table([], 1) : toTable(given);
     const xs = layout.covariates.map((margin) => marginValues(margin, table));
+    const xAt = covariateFeatures(layout, xs);
     const totals = this.clusters.map(() => 0);
     for (let row = 0; row < table.rowCount; row++) {
-      const curves = parts.map(({ coefficients }) => curveAt(layout, coefficients, covariateFeatures(layout, xs, row)));
+      const curves = parts.map(({ coefficients }) => curveAt(layout, coefficients, xAt(row)));
       const typical = this.lawOf(curves).masses;
       parts
         .flatMap(({ effects }, s) => effects.map((effect) => shifted(curves[s], effect)))
@@ -197,7 +193,7 @@ export class MixedDensity extends ResponseDensity {
   }
 }
 
-export function readMixedDensity(source: SavedModel): MixedDensity {
+export function readMixedDensity(source: SavedModel, registry: Registry): MixedDensity {
   const state: unknown = source;
   const numbers: Shape = ['number'];
   const shape: Shape = {
@@ -219,7 +215,7 @@ export function readMixedDensity(source: SavedModel): MixedDensity {
     warnings: ['string'],
   };
   checkShape<State>(state, shape, 'model');
-  checkLayout(state.layout, state.parts);
+  const layout = readLayout(state.layout, state.parts, registry);
   const { effects, owners, correlated } = state.structure;
   const isWhole = (part: Part): boolean =>
     part.parameters.length === effects.length + Number(correlated) &&
@@ -228,5 +224,5 @@ export function readMixedDensity(source: SavedModel): MixedDensity {
   const isOwned =
     owners.length <= widthOf(state.layout.response) && owners.every((owner) => owner === -1 || owner in effects);
   checkSaved(isOwned && state.parts.every(isWhole), 'its random effects do not match');
-  return new MixedDensity(state);
+  return new MixedDensity({ ...state, layout });
 }

@@ -1,7 +1,17 @@
 // The posterior of one cluster's random coefficients v: its mode, and its moments by Laplace's method or by sampling.
 import type { Random } from '@summand/kernel';
 import { addScaled, choleskySolve, dot, randomGamma } from '@summand/numerics';
-import { columnOf, factorise, inverseFrom, invertFactor, softmax, times, transpose } from '../common/matrix.js';
+import {
+  choleskyInverse,
+  columnOf,
+  factorise,
+  inverseTranspose,
+  softmax,
+  stepFrom,
+  transpose,
+  transposeTimes,
+} from '@summand/numerics/internal';
+import { newton, type NewtonStep } from '@summand/solver/internal';
 
 /** The rows of a cluster that share their x. */
 export interface Cell {
@@ -21,14 +31,15 @@ export interface Moments {
 
 interface Position {
   readonly v: Float64Array;
-  readonly logPosterior: number;
+  /** Minus the log posterior. */
+  readonly value: number;
   readonly masses: Float64Array[];
 }
 
 const PROPOSAL_DF = 12;
 
 export class Posterior {
-  mode: Position;
+  readonly mode: Position;
   /** The Cholesky factor of minus the Hessian at the mode. */
   factor!: Float64Array;
   readonly size: number;
@@ -43,13 +54,12 @@ export class Posterior {
   ) {
     this.size = start.length;
     this.#byFunction = transpose(features, this.size);
-    this.mode = this.#at(start);
-    for (let count = 0; count < 100 && this.#climb(); count++);
+    this.mode = newton(this.#at(start), (from) => this.#step(from), { tolerance: 1e-8, polish: false }).point;
   }
 
   /** Laplace's log marginal likelihood, less the log-likelihood at v = 0 and half the log determinant of the precision. */
   logEvidence(): number {
-    let total = this.mode.logPosterior;
+    let total = -this.mode.value;
     for (let k = 0; k < this.size; k++) total -= Math.log(this.factor[k * this.size + k]);
     return total;
   }
@@ -57,14 +67,14 @@ export class Posterior {
   /** The moments with their first correction for skewness, which makes them the exact slopes of `logEvidence`. */
   laplace(): Moments {
     const { size, cells, mode } = this;
-    const covariance = inverseFrom(this.factor, size);
-    const root = invertFactor(this.factor, size);
+    const covariance = choleskyInverse(this.factor, size);
+    const root = transpose(inverseTranspose(this.factor, size), size);
     const nodes = mode.masses[0].length;
     const whitened = new Float64Array(size * nodes);
-    for (let q = 0; q < nodes; q++) whitened.set(times(root, columnOf(this.features, size, q)), q * size);
+    for (let q = 0; q < nodes; q++) whitened.set(transposeTimes(root, columnOf(this.features, size, q)), q * size);
     const skew = new Float64Array(size);
     const masses = mode.masses.map((own, c) => {
-      const center = times(root, times(this.#byFunction, own));
+      const center = transposeTimes(root, transposeTimes(this.#byFunction, own));
       const bends = own.map((_, q) => {
         let total = 0;
         for (let k = 0; k < size; k++) total += (whitened[q * size + k] - center[k]) ** 2;
@@ -72,11 +82,11 @@ export class Posterior {
       });
       const level = dot(own, bends);
       const change = own.map((mass, q) => mass * (bends[q] - level));
-      addScaled(skew, -cells[c].count, times(this.#byFunction, change));
+      addScaled(skew, -cells[c].count, transposeTimes(this.#byFunction, change));
       return change;
     });
-    const shift = times(covariance, skew);
-    const tilt = times(this.features, shift);
+    const shift = transposeTimes(covariance, skew);
+    const tilt = transposeTimes(this.features, shift);
     mode.masses.forEach((own, c) => {
       const level = dot(own, tilt);
       for (let q = 0; q < nodes; q++) masses[c][q] += own[q] * (1 + tilt[q] - level);
@@ -92,15 +102,12 @@ export class Posterior {
   /** The moments from a Metropolis-Hastings chain, whose proposals are independent Student draws about the mode. */
   sampled(draws: number, random: Random): Moments {
     const { size, mode } = this;
-    const root = transpose(invertFactor(this.factor, size), size);
+    const root = inverseTranspose(this.factor, size);
     const propose = (): { position: Position; logRatio: number } => {
       const stretch = Math.sqrt(PROPOSAL_DF / (2 * randomGamma(PROPOSAL_DF / 2, random)));
       const z = new Float64Array(size).map(() => stretch * random.normal());
-      const position = this.#at(times(root, z).map((value, k) => value + mode.v[k]));
-      return {
-        position,
-        logRatio: position.logPosterior + ((PROPOSAL_DF + size) / 2) * Math.log1p(dot(z, z) / PROPOSAL_DF),
-      };
+      const position = this.#at(transposeTimes(root, z).map((value, k) => value + mode.v[k]));
+      return { position, logRatio: ((PROPOSAL_DF + size) / 2) * Math.log1p(dot(z, z) / PROPOSAL_DF) - position.value };
     };
     const [mean, square] = [new Float64Array(size), new Float64Array(size * size)];
     const masses = mode.masses.map(({ length }) => new Float64Array(length));
@@ -118,9 +125,9 @@ export class Posterior {
   }
 
   #at(v: Float64Array): Position {
-    const tilt = times(this.features, v);
+    const tilt = transposeTimes(this.features, v);
     const offset = softmax(tilt);
-    let logPosterior = -dot(v, times(this.precision, v)) / 2;
+    let logPosterior = -dot(v, transposeTimes(this.precision, v)) / 2;
     const masses = this.cells.map((cell) => {
       const total = dot(cell.masses, tilt);
       logPosterior += dot(v, cell.sums) - cell.count * (Math.log(total) + offset);
@@ -128,17 +135,17 @@ export class Posterior {
       for (let q = 0; q < own.length; q++) own[q] = (cell.masses[q] * tilt[q]) / total;
       return own;
     });
-    return { v, logPosterior: Number.isFinite(logPosterior) ? logPosterior : -Infinity, masses };
+    return { v, value: Number.isFinite(logPosterior) ? -logPosterior : Infinity, masses };
   }
 
-  /** One Newton step. Returns whether it moved. */
-  #climb(): boolean {
-    const { size, mode, features } = this;
+  /** Newton's step. It leaves the factor at the point that it starts from. */
+  #step(mode: Position): NewtonStep<Position> {
+    const { size, features } = this;
     const hessian = this.precision.slice();
-    const slope = times(this.precision, mode.v).map((value) => -value);
+    const slope = transposeTimes(this.precision, mode.v).map((value) => -value);
     const pooled = new Float64Array(mode.masses[0].length);
     this.cells.forEach(({ count, sums }, c) => {
-      const mean = times(this.#byFunction, mode.masses[c]);
+      const mean = transposeTimes(this.#byFunction, mode.masses[c]);
       addScaled(pooled, count, mode.masses[c]);
       for (let k = 0; k < size; k++) {
         slope[k] += sums[k] - count * mean[k];
@@ -154,12 +161,6 @@ export class Posterior {
     }
     this.factor = factorise(hessian, size);
     const step = choleskySolve(this.factor, slope);
-    for (let length = dot(step, slope) > 1e-8 ? 1 : 0; length > 1e-9; length /= 2) {
-      const next = this.#at(mode.v.map((value, k) => value + length * step[k]));
-      if (next.logPosterior <= mode.logPosterior) continue;
-      this.mode = next;
-      return true;
-    }
-    return false;
+    return { gain: dot(step, slope), at: (length) => this.#at(stepFrom(mode.v, length, step)) };
   }
 }

@@ -1,12 +1,13 @@
 // Newton steps on the penalised marginal likelihood: by Laplace's method and then, if asked, by stochastic approximation.
 import { checkpoint, type Random, type RunOptions, type Table, type Task } from '@summand/kernel';
 import { addScaled, choleskySolve, createRandom, dot, scale } from '@summand/numerics';
+import { factorise, stepFrom, transposeTimes } from '@summand/numerics/internal';
+import { dampedStep } from '@summand/solver/internal';
 import type { Block, Layout } from '../conditional/layout.js';
 import { firstRule, Likelihood, onEnoughNodes } from '../conditional/likelihood.js';
 import { shifted } from '../conditional/model.js';
 import { fitConditional } from '../conditional/newton.js';
 import { ALPHA, type DensityTerm, type Smoothing } from '../conditional/smoothing.js';
-import { factorise, times } from '../common/matrix.js';
 import type { Structure } from './covariance.js';
 import { marginalAt, type Direction, type Marginal, type Position } from './marginal.js';
 
@@ -112,21 +113,26 @@ async function byLaplace(
     ...marginalAt(likelihood, job.structure, position, (posterior) => posterior.laplace()),
   });
   let here = visit(start);
-  for (let count = 1, gain = 1, settled = job.lambda !== undefined; count <= MOST_STEPS; count++) {
+  let settled = job.lambda !== undefined;
+  for (let count = 1, reach = 1; count <= MOST_STEPS; count++) {
     await checkpoint(run.signal);
     run.onProgress?.({ stage: 'fitting', fraction: count / MOST_STEPS });
-    const ridge = smoothing.ridge();
     const objective = ({ beta, logLikelihood }: typeof here): number =>
-      beta.reduce((all, b, p) => all - (likelihood.rowCount * ridge[p] * b * b) / 2, logLikelihood);
-    const { next, gap } = stepFrom(here, here, job.structure, smoothing, gain);
-    if (settled && gap * likelihood.rowCount < 1e-4) return { ...here, converged: true };
-    // The information is approximate, so a step can overshoot. One that gains too little shortens those that follow.
-    const there = visit(next);
-    const rise = objective(there) - objective(here);
-    gain = rise < 0.1 * gain * gap * likelihood.rowCount ? Math.max(0.02, gain / 2) : Math.min(1, 1.5 * gain);
-    if (!(rise > -1e-3)) continue;
+      likelihood.rowCount * smoothing.penalty(beta) - logLikelihood;
+    const step = scoringStep(here, here, job.structure, smoothing);
+    const gap = step.gap * likelihood.rowCount;
+    if (settled && gap < 1e-4) return { ...here, converged: true };
+    const at = (share: number): typeof here & { value: number; length: number } => {
+      const there = visit(step.at(share * reach));
+      return { ...there, value: objective(there), length: share * reach };
+    };
+    // The information is approximate, so a step promises nothing. One that gains too little shortens those that follow.
+    const there = dampedStep(objective(here), { gain: 0, at }, { slack: 1e-3, shortest: 1e-3 });
+    if (!there) break;
+    const isPoor = objective(here) - there.value < 0.1 * there.length * gap;
+    reach = isPoor ? Math.max(0.02, there.length / 2) : Math.min(1, 1.5 * there.length);
     here = there;
-    const factor = factorise(here.complete, likelihood.size, ridge);
+    const factor = factorise(here.complete, likelihood.size, smoothing.ridge());
     settled =
       job.lambda !== undefined || count > MOST_STEPS / 2 || smoothing.improve(factor, here.beta, ALPHA, here.complete);
   }
@@ -157,25 +163,24 @@ async function bySampling(
       addScaled(averages[j], gain, information);
       information.set(averages[j]);
     });
-    const { next, gap } = stepFrom(position, marginal, job.structure, smoothing, gain);
+    const { at, gap } = scoringStep(position, marginal, job.structure, smoothing);
     // What is left is Monte Carlo noise. It is small enough when a full step is within a standard error.
     if (k === SAMPLED_STEPS) return { ...position, ...marginal, converged: gap * likelihood.rowCount < 1 };
-    position = next;
+    position = at(gain);
   }
 }
 
-/** The next position, and the squared length of the full step in the metric of the information. */
-function stepFrom(
+/** The position after a share of the step, and the squared length of the full step in the metric of the information. */
+function scoringStep(
   { beta, parameters }: Position,
   { fixed, variances, modes }: Marginal,
   { effects }: Structure,
   smoothing: Smoothing,
-  gain: number,
-): { next: Position; gap: number } {
+): { at: (share: number) => Position; gap: number } {
   const ridge = smoothing.ridge();
   const downhill = fixed.score.map((value, p) => value - ridge[p] * beta[p]);
   const step = choleskySolve(factorise(fixed.information, beta.length, ridge), downhill);
-  const length = gain * Math.min(1, 0.3 / Math.sqrt(dot(step, downhill)));
+  const length = Math.min(1, 0.3 / Math.sqrt(dot(step, downhill)));
   const clamp = (value: number, j: number): number =>
     j < effects.length
       ? Math.max(LEAST_LOG_VARIANCE, value)
@@ -185,11 +190,11 @@ function stepFrom(
     (value, j) => clamp(parameters[j] + Math.max(-1, Math.min(1, value)), j) - parameters[j],
   );
   return {
-    next: {
-      beta: beta.map((value, p) => value + length * step[p]),
-      parameters: parameters.map((value, j) => value + gain * change[j]),
+    at: (share) => ({
+      beta: stepFrom(beta, share * length, step),
+      parameters: stepFrom(parameters, share, change),
       modes,
-    },
+    }),
     gap: dot(step, downhill) + Math.abs(dot(change, variances.score)),
   };
 }
@@ -199,7 +204,7 @@ function boundedStep({ score, information }: Direction, bound: (step: number, j:
   const step = new Float64Array(score.length);
   for (let sweep = 0; sweep < 50; sweep++) {
     for (let j = 0; j < step.length; j++) {
-      const slope = score[j] - times(information, step)[j];
+      const slope = score[j] - transposeTimes(information, step)[j];
       step[j] = bound(step[j] + slope / Math.max(1e-300, information[j * step.length + j]), j);
     }
   }

@@ -99,31 +99,46 @@ export function interpolate(x: ArrayLike<number>, heights: ArrayLike<number>, at
   return heights[k - 1] + ((heights[k] - heights[k - 1]) * (at - x[k - 1])) / (x[k] - x[k - 1]);
 }
 
+/** How many of these rows are at each of `count` points, where `sites` has the point of each row. */
+export function countsOf(sites: Int32Array, count: number): Float64Array {
+  const counts = new Float64Array(count);
+  for (let row = 0; row < sites.length; row++) counts[sites[row]]++;
+  return counts;
+}
+
 /** The points whose new counts are above zero. */
 export function recount({ x, y }: Tally, counts: Float64Array): Tally {
   const seen = (_: number, i: number): boolean => counts[i] > 0;
   return { x: x.filter(seen), y: y?.filter(seen), counts: counts.filter(seen) };
 }
 
-/** One point of each plateau that is higher than all its neighbours; on a line, its two ends. */
-export function findModes(heights: Float64Array, ends?: readonly number[]): [first: number, last: number][] {
+/** For each point, the one that stands for its plateau. */
+export function plateausOf(heights: Float64Array, ends?: readonly number[]): Int32Array {
   const roots = new Int32Array(heights.length).map((_, i) => i);
   const find = (i: number): number => {
     while (roots[i] !== i) i = roots[i] = roots[roots[i]];
     return i;
   };
-  const eachEdge = (visit: (i: number, j: number) => void): void => {
-    if (ends) for (let e = 0; e < ends.length; e += 2) visit(ends[e], ends[e + 1]);
-    else for (let i = 1; i < heights.length; i++) visit(i - 1, i);
-  };
-  eachEdge((i, j) => {
+  eachEdge(heights.length, ends, (i, j) => {
     if (Math.abs(heights[i] - heights[j]) <= 1e-8 * heights[i]) roots[find(j)] = find(i);
   });
+  return roots.map(find);
+}
+
+function eachEdge(count: number, ends: readonly number[] | undefined, visit: (i: number, j: number) => void): void {
+  if (ends) for (let e = 0; e < ends.length; e += 2) visit(ends[e], ends[e + 1]);
+  else for (let i = 1; i < count; i++) visit(i - 1, i);
+}
+
+/** One point of each plateau that is higher than all its neighbours; on a line, its two ends. */
+export function findModes(heights: Float64Array, ends?: readonly number[]): [first: number, last: number][] {
+  const roots = plateausOf(heights, ends);
   const lower = new Uint8Array(heights.length);
-  eachEdge((i, j) => {
-    if (find(i) !== find(j)) lower[find(heights[i] < heights[j] ? i : j)] = 1;
+  eachEdge(heights.length, ends, (i, j) => {
+    if (roots[i] !== roots[j]) lower[roots[heights[i] < heights[j] ? i : j]] = 1;
   });
   const modes = new Map<number, [number, number]>();
-  for (let i = 0; i < heights.length; i++) if (!lower[find(i)]) modes.set(find(i), [modes.get(find(i))?.[0] ?? i, i]);
+  for (let i = 0; i < heights.length; i++)
+    if (!lower[roots[i]]) modes.set(roots[i], [modes.get(roots[i])?.[0] ?? i, i]);
   return [...modes.values()];
 }

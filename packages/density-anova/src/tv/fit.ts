@@ -8,27 +8,33 @@ import {
   runOptionKeys,
   SummandError,
   type RunOptions,
+  type Table,
+  type Tuner,
 } from '@summand/kernel';
-import { createRandom, quantiles } from '@summand/numerics';
+import { countAtMost, createRandom, quantiles } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
+import { kFold } from '@summand/standard';
 import {
   checkDomains,
   domainOf,
   fromUnit,
-  numericTable,
+  numericRows,
   toUnit,
   type ColumnOptions,
   type Interval,
   type Points,
 } from '../common/input.js';
-import { range } from '../common/matrix.js';
+import { checkDensityTuner } from '../common/tuning.js';
 import { Estimator, findModes, type Tally } from './estimate.js';
 import { TvDensity, type DensityBand } from './model.js';
 import { tunedEstimate, TUNINGS, tvResampleTask, type Job } from './tune.js';
-import { convexHull, polygonArea, type Point } from './voronoi.js';
+import { convexHull, nearestSite, polygonArea, type Point } from './voronoi.js';
 
 export interface TvDensityOptions extends ColumnOptions, RunOptions {
   /** λ, for data scaled to [0, 1], or a rule for it. The default is `sl1ic`; for two columns, `cross-validation`. */
   readonly lambda?: number | 'sl1ic' | 'universal' | 'uniform' | 'cross-validation';
+  /** Chooses λ on the path that cross-validation searches, in place of `lambda` and `folds`. */
+  readonly tuner?: Tuner;
   /** The folds of cross-validation. The default is log n, and at least 5. */
   readonly folds?: number;
   /** How many bootstrap resamples give the band of one column. The default is none. */
@@ -39,7 +45,7 @@ export interface TvDensityOptions extends ColumnOptions, RunOptions {
   readonly domain?: Readonly<Record<string, Interval>>;
 }
 
-const KEYS = ['columns', 'ignore', 'lambda', 'folds', 'resamples', 'level', 'domain'];
+const KEYS = ['columns', 'ignore', 'lambda', 'tuner', 'folds', 'resamples', 'level', 'domain'];
 const BAND_POINTS = 256;
 /** In the plane, points closer than this share of the domain are one point. */
 const GRAIN = 2 ** -30;
@@ -48,22 +54,27 @@ const GRAIN = 2 ** -30;
 export async function tvDensity(data: Points, options: TvDensityOptions = {}): Promise<TvDensity> {
   checkKeys('tvDensity', options, [...KEYS, ...runOptionKeys]);
   const warnings: string[] = [];
-  const table = numericTable(data, options, typeof options.lambda === 'number' ? 2 : 3, warnings);
+  const rows = numericRows(data, options, typeof options.lambda === 'number' ? 2 : 3, warnings);
+  const { table } = rows;
   const columns = table.names;
-  const { lambda, folds, resamples, level } = readOptions(options, columns);
+  const { lambda, tuner, resamples, level } = readOptions(options, table);
   const domain = columns.map((name) => domainOf(table, name, options.domain, 0));
   await checkpoint(options.signal);
   const values = columns.map((name) => table.numbers(name));
   const tally = columns.length === 1 ? tallyLine(values[0]) : tallyPlane(values, domain);
-  const job: Job = { tally, boundary: boundaryOf(tally, options), lambda, folds };
+  const tuning = tuner && {
+    ...rows,
+    tuner,
+    readsPoints: tuner === options.tuner,
+    sites: sitesOf(tally, values, domain),
+  };
+  const job: Job = { tally, boundary: boundaryOf(tally, options), lambda, tuning };
   const estimator = new Estimator(tally, job.boundary);
-  const estimate = await tunedEstimate(job, estimator, options);
+  const estimate = await tunedEstimate(job, estimator, options, warnings);
   const { x, y } = tally;
   const { heights } = estimate;
   if (!heights.every((height) => height > 0 && height < Infinity))
     throw new SummandError('numerical-failure', 'Some points are too close to tell apart. Use a larger lambda.');
-  if (y && lambda === 'cross-validation' && x.length < 0.8 * table.rowCount)
-    warnings.push('Many points are tied, which makes cross-validation choose too small a lambda.');
   const isCorner = (_: number, i: number): boolean =>
     !!y || heights[i] !== heights[i - 1] || heights[i] !== heights[i + 1];
   const volume = domain.reduce((all, [lower, upper]) => all * (upper - lower), 1);
@@ -86,15 +97,21 @@ export async function tvDensity(data: Points, options: TvDensityOptions = {}): P
 
 function readOptions(
   options: TvDensityOptions,
-  columns: string[],
-): Pick<Job, 'lambda' | 'folds'> & { resamples: number; level: number } {
+  { names: columns, rowCount }: Table,
+): Pick<Job, 'lambda'> & { tuner?: Tuner; resamples: number; level: number } {
   const refuse = (reason: string): never => {
     throw new SummandError('incompatible', reason);
   };
   const isPlane = columns.length === 2;
   if (columns.length > 2)
     refuse(`A total-variation density takes one or two columns. Choose from ${quoteAll(columns)}.`);
-  const { lambda = isPlane ? 'cross-validation' : 'sl1ic', folds, resamples = 0, level = 0.9 } = options;
+  checkDensityTuner(options.tuner, { lambda: options.lambda, folds: options.folds });
+  const {
+    lambda = isPlane || options.tuner ? 'cross-validation' : 'sl1ic',
+    folds,
+    resamples = 0,
+    level = 0.9,
+  } = options;
   if (typeof lambda === 'string') checkChoice('rule for lambda', lambda, TUNINGS);
   else checkNumber('lambda', lambda, { min: 0 });
   if (folds !== undefined) checkNumber('folds', folds, { integer: true, min: 2 });
@@ -105,7 +122,16 @@ function readOptions(
   if (isPlane && resamples > 0) refuse('Bands are for a density of one column.');
   if (!isPlane && options.domain) refuse('The domain of a total-variation density of one column is its range.');
   checkDomains(options.domain, columns);
-  return { lambda, folds, resamples, level };
+  const count = Math.min(rowCount, folds ?? Math.max(5, Math.round(Math.log(rowCount))));
+  const tuner = lambda === 'cross-validation' ? (options.tuner ?? kFold({ folds: count })) : undefined;
+  return { lambda, tuner, resamples, level };
+}
+
+/** The position of each row among the distinct points. */
+function sitesOf({ x, y }: Tally, [first, second]: Float64Array[], domain: Interval[]): Int32Array {
+  return Int32Array.from(first, (value, row) =>
+    y ? nearestSite({ x, y }, [toUnit(value, domain[0]), toUnit(second[row], domain[1])]) : countAtMost(x, value) - 1,
+  );
 }
 
 function tallyLine(values: Float64Array): Tally {

@@ -1,5 +1,5 @@
 // The fused lasso on a graph, exactly: a minimum cut splits each set of cells at its mean level (Hochbaum, 2001).
-import { range } from '../common/matrix.js';
+import { range } from '@summand/numerics/internal';
 
 /** Neighbouring cells. Edge e joins `ends[2e]` and `ends[2e + 1]`. */
 export interface Edges {

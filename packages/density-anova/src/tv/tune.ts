@@ -1,13 +1,15 @@
 // Choosing λ, and choosing it again in each bootstrap resample.
-import { inlineExecutor, type RunOptions, type Task } from '@summand/kernel';
-import { createRandom, sum } from '@summand/numerics';
-import { assignFolds } from '../common/input.js';
-import { range } from '../common/matrix.js';
+import type { PathPoint, Refit, RefitRequest, RunOptions, Task } from '@summand/kernel';
+import { countAtMost, createRandom, dot, sum } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
+import { toRefit, tuneDensity, type Tuning } from '../common/tuning.js';
 import {
+  countsOf,
   Estimator,
   findModes,
   interpolate,
   pairwisePenalty,
+  plateausOf,
   recount,
   uniformPenalty,
   type Estimate,
@@ -21,52 +23,70 @@ export interface Job {
   readonly tally: Tally;
   readonly boundary: readonly Point[];
   readonly lambda: number | (typeof TUNINGS)[number];
-  readonly folds?: number;
+  /** Set for the rule `cross-validation`, which any tuner can stand in for. `sites` has each row's point in the tally. */
+  readonly tuning?: Tuning & { readonly sites: Int32Array };
 }
 
-export async function tunedEstimate(job: Job, estimator: Estimator, run: RunOptions): Promise<Estimate> {
-  const { lambda } = job;
+type Shared = Pick<Job, 'tally' | 'boundary'> & { readonly sites: Int32Array; readonly readsPoints: boolean };
+
+export async function tunedEstimate(
+  job: Job,
+  estimator: Estimator,
+  run: RunOptions,
+  warnings: string[] = [],
+): Promise<Estimate> {
+  const { tally, boundary, lambda, tuning } = job;
   if (typeof lambda === 'number') return estimator.atLambda(lambda);
   if (lambda === 'sl1ic') return estimator.bySl1ic();
-  if (lambda === 'cross-validation') return estimator.atLambda(await crossValidate(job, run));
-  return estimator.atLambda((lambda === 'universal' ? pairwisePenalty : uniformPenalty)(estimator.rowCount));
-}
-
-async function crossValidate(job: Job, run: RunOptions): Promise<number> {
-  const { executor = inlineExecutor, signal, onProgress, seed } = run;
-  const rows = sum(job.tally.counts);
-  const folds = Math.min(rows, job.folds ?? Math.max(5, Math.round(Math.log(rows))));
-  const [most, least] = [2 * Math.sqrt(rows), 0.05];
-  const count = job.tally.y ? 14 : 24;
+  if (!tuning)
+    return estimator.atLambda((lambda === 'universal' ? pairwisePenalty : uniformPenalty)(estimator.rowCount));
+  const [most, least] = [largestLambda(estimator), 0.05];
+  const count = tally.y ? 14 : 24;
   const lambdas = range(count).map((k) => most * (least / most) ** (k / (count - 1)));
-  const shared = { job, lambdas, foldOf: assignFolds(rows, folds, createRandom(seed)) };
-  const onDone = (done: number): void => onProgress?.({ stage: 'cross-validating', fraction: done / folds });
-  const scores = await executor.map(tvFoldTask, shared, range(folds), { signal, onDone });
-  const totals = lambdas.map((_, k) => scores.reduce((total, score) => total + score[k], 0));
-  return lambdas[totals.indexOf(Math.max(...totals))];
+  const shared = { tally, boundary, sites: tuning.sites, readsPoints: tuning.readsPoints };
+  const choice = await tuneDensity(
+    tuning,
+    { task: tvRefitTask, shared, lambdas, candidateCount: tally.x.length - 1 },
+    run,
+  );
+  warnings.push(...(choice.warnings ?? []));
+  if (tally.y && choice.heldOut && tally.x.length < 0.8 * estimator.rowCount)
+    warnings.push('Many points are tied, which makes cross-validation choose too small a lambda.');
+  return estimator.atLambda(choice.lambda);
 }
 
-/** The log-likelihood of one held-out fold at each λ. */
-export const tvFoldTask: Task<{ job: Job; lambdas: number[]; foldOf: Int32Array }, number, number[]> = {
+/** Where a path starts: beyond it, uniform data give a flat estimate. */
+function largestLambda({ rowCount }: Estimator): number {
+  return 2 * Math.sqrt(rowCount);
+}
+
+/** Fits a path on some rows. Each plateau but one is a degree of freedom (Tibshirani and Taylor, 2011). */
+export const tvRefitTask: Task<Shared, RefitRequest, Refit> = {
   name: 'tv-density-fold',
-  run({ job: { tally, boundary }, lambdas, foldOf }, fold) {
-    const { x, y, counts } = tally;
-    const kept = counts.slice();
-    for (let i = 0, row = 0; i < counts.length; i++)
-      for (let copy = 0; copy < counts[i]; copy++) if (foldOf[row++] === fold) kept[i]--;
+  run({ tally, boundary, sites, readsPoints }, request) {
+    const { x, y } = tally;
+    const kept = countsOf(request.rows?.map((row) => sites[row]) ?? sites, x.length);
     // A held-out extreme would have no density.
-    if (!y) for (const end of [0, counts.length - 1]) kept[end] ||= 1;
+    if (!y) for (const end of [0, x.length - 1]) kept[end] ||= 1;
     const train = recount(tally, kept);
     const estimator = new Estimator(train, boundary);
-    const held = range(counts.length).filter((i) => kept[i] < counts[i]);
+    const held = Float64Array.from(request.testRows ?? [], (row) => sites[row]);
     const cells = y && held.map((i) => nearestSite({ x: train.x, y: train.y! }, [x[i], y[i]]));
-    return lambdas.map((lambda) => {
+    const points: PathPoint[] = [];
+    const logs = (request.lambdas ?? []).map((lambda) => {
       const { heights } = estimator.atLambda(lambda, 0.02);
-      return held.reduce((total, i, k) => {
-        const height = cells ? heights[cells[k]] : interpolate(train.x, heights, x[i]);
-        return total + (counts[i] - kept[i]) * Math.log(height);
-      }, 0);
+      if (readsPoints) {
+        const jumps = new Set(plateausOf(heights, estimator.edges?.ends)).size - 1;
+        points.push({
+          lambda,
+          deviance: -2 * dot(train.counts, heights.map(Math.log)),
+          degreesOfFreedom: jumps,
+          termCount: jumps,
+        });
+      }
+      return held.map((i, k) => Math.log(cells ? heights[cells[k]] : interpolate(train.x, heights, x[i])));
     });
+    return toRefit(request, largestLambda(estimator), points, logs);
   },
 };
 
@@ -75,16 +95,27 @@ export const tvResampleTask: Task<{ job: Job; grid: number[] }, number, { height
   name: 'tv-density-resample',
   async run({ job, grid }, seed, signal) {
     const random = createRandom(seed);
-    const { counts } = job.tally;
-    const points = new Int32Array(sum(counts));
-    for (let i = 0, row = 0; i < counts.length; row += counts[i++]) points.fill(i, row, row + counts[i]);
+    const { x, counts } = job.tally;
+    const sites = job.tuning?.sites ?? new Int32Array(sum(counts));
+    for (let i = 0, row = 0; !job.tuning && i < counts.length; row += counts[i++]) sites.fill(i, row, row + counts[i]);
+    let rows: Int32Array;
     let tally: Tally;
     do {
-      const drawn = new Float64Array(counts.length);
-      for (let row = 0; row < points.length; row++) drawn[points[random.integer(points.length)]]++;
-      tally = recount(job.tally, drawn);
+      rows = sites.map(() => random.integer(sites.length));
+      tally = recount(
+        job.tally,
+        countsOf(
+          rows.map((row) => sites[row]),
+          x.length,
+        ),
+      );
     } while (tally.x.length < 2);
-    const { heights } = await tunedEstimate({ ...job, tally }, new Estimator(tally, []), { seed, signal });
+    const tuning = job.tuning && {
+      ...job.tuning,
+      sourceRows: rows.sort().map((row) => job.tuning!.sourceRows[row]),
+      sites: rows.map((row) => countAtMost(tally.x, x[sites[row]]) - 1),
+    };
+    const { heights } = await tunedEstimate({ ...job, tally, tuning }, new Estimator(tally, []), { seed, signal });
     const width = tally.x.at(-1)! - tally.x[0];
     return { heights: grid.map((at) => interpolate(tally.x, heights, at) / width), modes: findModes(heights).length };
   },
