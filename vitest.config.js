@@ -19,7 +19,7 @@ function sourceAliases() {
 export default defineConfig({
   resolve: { alias: sourceAliases() },
   test: {
-    include: ['{packages,apps}/*/test/**/*.test.{ts,js}', '{scripts,compatibility}/**/*.test.js'],
+    include: ['{packages,apps}/*/test/**/*.test.{ts,js}', '{scripts,compatibility,tests}/**/*.test.js'],
     testTimeout: 120_000,
     isolate: false,
     server: { deps: { external: [/\/dist\//] } },

@@ -1,7 +1,8 @@
 // What `density` and `graph` share.
 import type { Json } from '@summand/kernel';
 import type { Command } from 'commander';
-import { listFlag, settingFlag, type CommonFlags } from './flags.js';
+import { listFlag, settingFlag } from './flag-values.js';
+import type { CommonFlags } from './flags.js';
 import { checkOutputPath } from './output.js';
 
 export interface DensityFlags extends CommonFlags {

@@ -1,7 +1,7 @@
 import type { ReadOptions } from '@summand/io';
 import { checkChoice, type ModelInput, type Table, type WithWarnings } from '@summand/kernel';
 import type { Command } from 'commander';
-import { listFlag, numberFlag, repeatedFlag } from './flags.js';
+import { listFlag, numberFlag, repeatedFlag } from './flag-values.js';
 
 const PASSED = [
   'factor',

@@ -1,8 +1,16 @@
 // What `screen` and `fit --screen` share.
-import { checkNumber, SummandError, type Component, type Model, type RunOptions, type Table } from '@summand/kernel';
+import {
+  checkNumber,
+  SummandError,
+  type Component,
+  type Loss,
+  type Model,
+  type RunOptions,
+  type Table,
+} from '@summand/kernel';
 import type { Screener } from '@summand/screening';
 import type { FitMethod, FitOptions } from './fit-method.js';
-import { numberFlag } from './flags.js';
+import { numberFlag } from './flag-values.js';
 import { loadPlugins } from './plugins.js';
 
 export interface ScreenFlags {
@@ -45,9 +53,10 @@ export async function fitScreened(
   screener: Screener,
   { keep, screenFolds }: ScreenFlags,
 ): Promise<Outcome> {
-  const [{ screenThenFit }, { AdditiveModel, formatNumber }] = await Promise.all([
+  const [{ screenThenFit }, { AdditiveModel, formatNumber }, { resolveLoss }] = await Promise.all([
     import('@summand/screening'),
     import('@summand/additive'),
+    import('@summand/additive/internal'),
   ]);
   const { target, columns, ignore, seed, executor, onProgress, ...own } = options;
   if (own.event !== undefined)
@@ -60,7 +69,7 @@ export async function fitScreened(
     ...{ target, screener, keep, seed, executor, onProgress, folds: screenFolds },
     ...({ columns, ignore, weights: own.weights } as { columns?: string[]; ignore?: string[]; weights?: string }),
     retain: mentioned.filter((name): name is string => typeof name === 'string' && name !== target && table.has(name)),
-    classes: own.family === 'multinomial',
+    classes: own.family !== undefined && resolveLoss(own.family as Loss).target === 'classes',
     fit: (part, run) => method.fit(part, { ...own, ...run }),
   });
   const { selected, ranking } = screening;

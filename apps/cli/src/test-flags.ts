@@ -1,6 +1,6 @@
 // Sets of flags that several tests and commands share. Each flag has the name of the library's option.
 import type { Command } from 'commander';
-import { listFlag, numberFlag } from './flags.js';
+import { listFlag, numberFlag } from './flag-values.js';
 
 export const ONE_WAY = ['target', 'by', 'bandwidth', 'reference', 'draws'] as const;
 export const WINDOW = [

@@ -1,5 +1,5 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
-export { likelihoodOf, offsetOf, takeResponse } from './data/prepare.js';
+export { likelihoodOf, offsetOf, prepareRows, takeResponse } from './data/prepare.js';
 export { resolveLoss } from './data/target.js';
 export { checkFinite, counted, hasMissing, isMissingAt, levelCounts, usedLevels } from './data/values.js';
 export { likeliestClasses } from './fit.js';

@@ -119,10 +119,6 @@ export function checkVariables(variables: unknown): asserts variables is Variabl
     checkSaved(centres.length === (type === 'factor' ? levels?.length : 1), `the coding of ${name} is incomplete`);
 }
 
-export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, k) => k);
-}
-
 export function average(values: ArrayLike<number>): number {
   return sum(Float64Array.from(values)) / values.length;
 }

@@ -1,4 +1,5 @@
 import { readModel, SummandError, type Plugin } from '@summand/kernel';
+import { standardReaders } from '@summand/standard';
 import { gpChain } from './gp/chain.js';
 import { AdditiveGp } from './gp/model.js';
 import { Bann } from './network/model.js';
@@ -7,7 +8,8 @@ import { trainNetwork } from './network/train.js';
 /** Everything in this package, by name. */
 export const bayesPlugin: Plugin = {
   name: '@summand/bayes',
-  models: { 'additive-gp': (saved) => new AdditiveGp(saved), bann: (saved) => new Bann(saved) },
+  losses: standardReaders.losses,
+  models: { 'additive-gp': (saved) => new AdditiveGp(saved), bann: (saved, registry) => new Bann(saved, registry) },
   tasks: [gpChain, trainNetwork],
 };
 
@@ -18,9 +20,9 @@ export function loadAdditiveGp(source: string | object): AdditiveGp {
   throw new SummandError('invalid-model', 'This is a network. Open it with loadBann.');
 }
 
-/** Opens a saved Bayesian additive network, from JSON text or the parsed object. */
-export function loadBann(source: string | object): Bann {
-  const model = readModel(source, [bayesPlugin]);
+/** Opens a saved Bayesian additive network, from JSON text or the parsed object. Pass the plugin of a loss of your own. */
+export function loadBann(source: string | object, plugins: readonly Plugin[] = []): Bann {
+  const model = readModel(source, [bayesPlugin, ...plugins]);
   if (model instanceof Bann) return model;
   throw new SummandError('invalid-model', 'This is a Gaussian process. Open it with loadAdditiveGp.');
 }

@@ -55,8 +55,7 @@ test.each(Object.keys(METHODS))(
     const executor = {
       async map(task, shared, inputs) {
         const outputs = [];
-        for (const input of inputs.toReversed())
-          outputs.unshift(structuredClone(await task.run(structuredClone(shared), input)));
+        for (const input of inputs.toReversed()) outputs.unshift(structuredClone(await task.run(shared, input)));
         return outputs;
       },
     };
@@ -67,7 +66,7 @@ test.each(Object.keys(METHODS))(
     const onProgress = ({ fraction }) => fraction > 0 && controller.abort();
     await expect(run({ signal: controller.signal, onProgress })).rejects.toMatchObject({ code: 'aborted' });
     await expect(run({ weights: 'c' })).rejects.toThrow('no option');
-    await expect(run({ family: 'poisson' })).rejects.toThrow('family');
+    await expect(run({ family: 'cauchy' })).rejects.toThrow('family');
   },
 );
 

@@ -1,4 +1,5 @@
 import { cholesky, choleskySolve, createRandom, crossProduct } from '@summand/numerics';
+import { families } from '@summand/standard/internal';
 import { expect, test } from 'vitest';
 import { ProximalAdam } from '../src/network/adam.js';
 import { drawFixed } from '../src/network/blocks.js';
@@ -28,13 +29,15 @@ test.each([
     n,
   );
   const y = new Float64Array(n).map(() => random.integer(family === 'binomial' ? 2 : 3));
+  const response = { name: 'y', values: y, weights: y.map(() => 1), classes: ['a', 'b', 'c'] };
+  const likelihood = { loss: families[family](), centre: 0.2, scale: 1.5, dispersion: 2 };
   const posterior = new Posterior(network);
   const parameters = posterior.initial(random).map((value) => (value === -5 ? random.uniform() - 2 : value));
   function objective(at) {
     network.rowNoise = createRandom(2);
     posterior.draw(at, network.rowNoise, network.weights);
     network.forward();
-    return lossAndGradient(family, network.output, network.rows, y, 0.7) + share * posterior.divergence(at);
+    return lossAndGradient(likelihood, network.output, network.rows, response, 0.7) + share * posterior.divergence(at);
   }
   const gradient = new Float64Array(posterior.length);
   objective(parameters);
@@ -122,7 +125,8 @@ test('on fixed features the bound is greatest at the posterior of Bayesian linea
     let bit = 0;
     posterior.draw(parameters, { normal: () => 2 * ((pattern >> bit++) & 1) - 1 }, network.weights);
     network.forward();
-    lossAndGradient('gaussian', network.output, network.rows, y, noise);
+    const likelihood = { loss: families.gaussian(), centre: 0, scale: 1, dispersion: 1 };
+    lossAndGradient(likelihood, network.output, network.rows, { values: y, weights: y.map(() => 1) }, noise);
     network.backward();
     posterior.gradient(parameters, 1 / n, gradient);
     gradient.forEach((value, i) => (total[i] += value));

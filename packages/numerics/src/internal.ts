@@ -4,3 +4,5 @@ export * from './matrices.js';
 export { shrunkLength } from './shrink.js';
 export { rowSoftmax, softmax } from './softmax.js';
 export { difference, lowest, range, stepFrom } from './vector.js';
+export { clampedKnots, fillSplines } from './b-splines.js';
+export * from './row-matrices.js';

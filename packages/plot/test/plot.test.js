@@ -15,6 +15,7 @@ import { bic } from '@summand/standard';
 import { parseHTML } from 'linkedom';
 import { fit } from 'summand';
 import { expect, test } from 'vitest';
+import { gamma } from '../../../tests/strangers.js';
 
 const NAME = '<script>"x"&</script>';
 const random = createRandom(3);
@@ -106,4 +107,19 @@ test('a plot that cannot be made says why', async () => {
   expect(() => plotTuning(model)).toThrow(/not tuned/);
   expect(() => plotEffect(model, 'grop')).toThrow(/group/);
   expect(() => plotExplanation(model, table, { row: 240 })).toThrow(/row/);
+});
+
+test("a plugin family's residuals are Pearson's, and are called so only if it gives its variance", async () => {
+  const data = { x, y: x.map((value, i) => 1e4 * Math.exp(value + z[i])) };
+  const ticksOf = async (family) => {
+    const markup = plotResiduals(await gam(data, { target: 'y', family }), data);
+    const labels = parse(markup).querySelectorAll('[aria-label="y-axis tick label"] text');
+    const sizes = [...labels].map(({ textContent }) => Number(textContent.replace(/[−,]/g, '')));
+    return { isPearson: markup.includes('Pearson'), largest: Math.max(...sizes) };
+  };
+  // (y − μ)/μ lies between e⁻¹ − 1 and e − 1.
+  const [scaled, raw] = [await ticksOf(gamma()), await ticksOf({ ...gamma(), variance: undefined })];
+  expect([scaled.isPearson, raw.isPearson]).toEqual([true, false]);
+  expect(scaled.largest).toBeLessThan(2);
+  expect(raw.largest).toBeGreaterThan(1000);
 });

@@ -43,7 +43,7 @@ export function fitOf({ terms, owners, means }: Design, intercept: number, beta:
       term,
       coefficients,
       means: Float64Array.of(mean),
-      degreesOfFreedom: Math.min(used, Math.max(1, coefficients.length - Number(term.basis.name === 'factor'))),
+      degreesOfFreedom: Math.min(used, Math.max(1, coefficients.length - (term.basis.categorical ? 1 : 0))),
     };
   });
   return {

@@ -1,7 +1,8 @@
 import type { loadModel } from '@summand/density-anova';
 import { checkChoice, checkNumber, SummandError } from '@summand/kernel';
 import { addDensityFlags, checkOutputs, optionsOf, writeOutputs, type DensityFlags } from '../density-flags.js';
-import { addCommonFlags, numberFlag } from '../flags.js';
+import { numberFlag } from '../flag-values.js';
+import { addCommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';

@@ -13,7 +13,8 @@ import {
 } from '@summand/kernel';
 import { families } from '@summand/standard/internal';
 import type { FitOptions } from '../fit-method.js';
-import { addCommonFlags, componentFlag, listFlag, numberFlag, settingFlag, type CommonFlags } from '../flags.js';
+import { componentFlag, listFlag, numberFlag, settingFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';

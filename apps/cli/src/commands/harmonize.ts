@@ -1,6 +1,7 @@
 import { quote, readModel, SummandError } from '@summand/kernel';
 import type { Harmonization, HarmonizeOptions } from '@summand/mmd-pooling';
-import { addCommonFlags, numberFlag, type CommonFlags } from '../flags.js';
+import { numberFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';

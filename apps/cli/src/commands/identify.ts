@@ -1,6 +1,7 @@
 import { SummandError } from '@summand/kernel';
 import type { IdentifiabilityOptions } from '@summand/mmd-pooling';
-import { addCommonFlags, listFlag, type CommonFlags } from '../flags.js';
+import { listFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';

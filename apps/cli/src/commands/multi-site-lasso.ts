@@ -1,5 +1,6 @@
 import type { MultiSiteLassoOptions } from '@summand/mmd-pooling';
-import { addCommonFlags, listFlag, numberFlag, type CommonFlags } from '../flags.js';
+import { listFlag, numberFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';

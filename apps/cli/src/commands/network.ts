@@ -1,7 +1,8 @@
 import { formatNumber, formatTable } from '@summand/additive';
 import { printable, Registry, SummandError, type Component, type Table } from '@summand/kernel';
 import type { Forecast, NetworkOptions } from '@summand/spam';
-import { addCommonFlags, componentFlag, listFlag, numberFlag, type CommonFlags } from '../flags.js';
+import { componentFlag, listFlag, numberFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';

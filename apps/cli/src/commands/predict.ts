@@ -1,6 +1,7 @@
 import type { AdditiveModel } from '@summand/additive';
 import { checkNumber, quote, readModel, SummandError, Table, type Column, type Model } from '@summand/kernel';
-import { addCommonFlags, numberFlag, type CommonFlags } from '../flags.js';
+import { numberFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readOptions } from '../input.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';

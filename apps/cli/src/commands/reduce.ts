@@ -1,5 +1,6 @@
 import { Table, type Column } from '@summand/kernel';
-import { addCommonFlags, listFlag, numberFlag, type CommonFlags } from '../flags.js';
+import { listFlag, numberFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
 import { report } from '../output.js';

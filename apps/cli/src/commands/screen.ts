@@ -1,5 +1,6 @@
 import { checkNumber, toTable, type Component, type Json } from '@summand/kernel';
-import { addCommonFlags, componentFlag, listFlag, numberFlag, settingFlag, type CommonFlags } from '../flags.js';
+import { componentFlag, listFlag, numberFlag, settingFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';
 import { withRun } from '../run.js';

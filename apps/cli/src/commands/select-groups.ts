@@ -1,6 +1,7 @@
 import type { GroupSelectionOptions } from '@summand/hypothesis';
 import { quote, SummandError } from '@summand/kernel';
-import { addCommonFlags, listFlag, numberFlag, repeatedFlag, type CommonFlags } from '../flags.js';
+import { listFlag, numberFlag, repeatedFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';

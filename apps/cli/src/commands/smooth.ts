@@ -10,7 +10,8 @@ import {
   type Table,
 } from '@summand/kernel';
 import type { CurveFit, CurveIntervalOptions, SmoothOptions, ThinPlateOptions } from '@summand/smoothers';
-import { addCommonFlags, componentFlag, listFlag, numberFlag, type CommonFlags } from '../flags.js';
+import { componentFlag, listFlag, numberFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
@@ -94,6 +95,7 @@ async function fitOf(table: Table, flags: SmoothFlags, run: RunOptions): Promise
   const passed = { target, weights, criterion, variance, maxDf, linear, linearMethod, family, robust, ...run };
   const name = flags.smoother?.name ?? 'smoothing-spline';
   const options = { ...flags.smoother?.options, ...(df !== undefined && { df }) };
+  // eslint-disable-next-line summand/no-component-name -- This word of the flag names a function, and no Smoother.
   if (name !== 'thin-plate')
     return smooth(table, { ...passed, x, smoother: new Registry([smoothersPlugin]).smoother({ name, options }) });
   if ((flags.interval ?? flags.intervalKind ?? flags.derivative ?? flags.diagnostics) !== undefined)

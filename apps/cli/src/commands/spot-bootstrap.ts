@@ -1,6 +1,7 @@
 import { printable, Registry, type Column, type Component, type Json } from '@summand/kernel';
 import type { SpotBootstrap } from '@summand/spam';
-import { addCommonFlags, componentFlag, listFlag, numberFlag, settingFlag, type CommonFlags } from '../flags.js';
+import { componentFlag, listFlag, numberFlag, settingFlag } from '../flag-values.js';
+import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';

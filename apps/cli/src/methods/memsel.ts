@@ -1,5 +1,5 @@
 import type { FitMethod } from '../fit-method.js';
-import { componentFlag } from '../flags.js';
+import { componentFlag } from '../flag-values.js';
 
 export const method: FitMethod = {
   description: 'a regression forest that selects its columns, by false measurement error',

@@ -1,5 +1,5 @@
 import type { FitMethod } from '../fit-method.js';
-import { listFlag } from '../flags.js';
+import { listFlag } from '../flag-values.js';
 
 export const method: FitMethod = {
   description: 'curves for several targets, on shared columns; name them as --target a,b',

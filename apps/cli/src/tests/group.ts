@@ -1,5 +1,5 @@
 import type { GroupTestOptions } from '@summand/hypothesis';
-import { listFlag } from '../flags.js';
+import { listFlag } from '../flag-values.js';
 import { addWindowFlags, WINDOW, pick } from '../test-flags.js';
 import type { TestKind } from '../test-kind.js';
 

@@ -1,5 +1,5 @@
 import type { LackOfFitOptions } from '@summand/hypothesis';
-import { listFlag, numberFlag } from '../flags.js';
+import { listFlag, numberFlag } from '../flag-values.js';
 import type { TestKind } from '../test-kind.js';
 
 export const kind: TestKind<LackOfFitOptions> = {

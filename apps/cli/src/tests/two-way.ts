@@ -1,5 +1,5 @@
 import type { TwoWayOptions } from '@summand/hypothesis';
-import { listFlag, numberFlag } from '../flags.js';
+import { listFlag, numberFlag } from '../flag-values.js';
 import { pick } from '../test-flags.js';
 import type { TestKind } from '../test-kind.js';
 

@@ -82,14 +82,30 @@ const FEWEST_ROWS = 5;
 /** Checks a table, codes its target, drops the rows that cannot be used and picks the predictors, with a warning for each loss. */
 export function prepareData(data: TableInput, options: DataOptions, settings: PrepareSettings = {}): PreparedData {
   const source = toTable(data);
+  const rows = prepareRows(source, options, settings.extraTargets);
+  const { target, weights, offset } = options;
+  const extras = rows.response.extra?.map(({ name }) => name) ?? [];
+  const roles = [target, weights, offset, ...extras, ...(settings.reserved ?? [])];
+  const reserved = roles.filter((role) => typeof role === 'string');
+  const warnings = [...rows.warnings];
+  const candidates = candidateNames(source, options, reserved);
+  const predictors = usablePredictors(rows.table, candidates, settings.named ?? [], rows.sourceRows, warnings);
+  checkBins(rows.table, reserved, predictors, warnings);
+  return { ...rows, predictors, warnings };
+}
+
+/** The part of {@link prepareData} that concerns the target and the rows. */
+export function prepareRows(
+  source: Table,
+  options: DataOptions,
+  extraTargets: readonly string[] = [],
+): Omit<PreparedData, 'predictors'> {
   const { event, offset } = options;
   if (options.target === undefined)
     throw new SummandError('invalid-option', 'Name the column to predict in the option "target".');
   const target = columnOf(source, 'target', options.target);
   const weights = options.weights === undefined ? undefined : readWeights(source, options.weights);
-  const extras = [...(event === undefined ? [] : [event]), ...(settings.extraTargets ?? [])].map((name) =>
-    source.column(name),
-  );
+  const extras = [...(event === undefined ? [] : [event]), ...extraTargets].map((name) => source.column(name));
   for (const column of [target, ...extras]) checkFinite(column);
   if (offset !== undefined)
     checkComplete({ type: 'numeric', name: offset, values: source.numbers(offset) }, 'an offset');
@@ -112,24 +128,11 @@ export function prepareData(data: TableInput, options: DataOptions, settings: Pr
     weights: weights ? takeValues(weights, sourceRows) : new Float64Array(table.rowCount).fill(1),
     ...(extra.length > 0 && { extra }),
   };
-
-  const roles = [
-    options.target,
-    options.weights,
-    offset,
-    ...extras.map(({ name }) => name),
-    ...(settings.reserved ?? []),
-  ];
-  const reserved = roles.filter((role) => typeof role === 'string');
-  const candidates = candidateNames(source, options, reserved);
-  const predictors = usablePredictors(table, candidates, settings.named ?? [], sourceRows, warnings);
-  checkBins(table, reserved, predictors, warnings);
   return {
     table,
     response,
     loss,
     offset,
-    predictors,
     sourceRows,
     sourceRowCount: source.rowCount,
     familyInferred: family === undefined,

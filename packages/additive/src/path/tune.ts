@@ -1,4 +1,5 @@
 import type { Choice, RunOptions, Tuner } from '@summand/kernel';
+import { knownDispersion } from '@summand/solver/internal';
 import type { PathFit } from '../fit.js';
 import type { AdditiveModel } from '../model/model.js';
 import { predictorFor } from '../predictor.js';
@@ -75,12 +76,13 @@ function tunablePath<Settings>(
 ): TunablePath<RefitShared<Settings>> {
   const { table, response, loss, offset, sourceRows, sourceRowCount, predictors } = job.data;
   const predictor = predictorFor(job.data);
+  const dispersion = knownDispersion(loss, response, fits[0].intercept.length);
   const needed = table.select(offset === undefined ? predictors : [...predictors, offset]);
   return {
     points: fits,
     table,
     response,
-    loss,
+    loss: dispersion === loss.dispersion ? loss : { ...loss, dispersion },
     sourceRows,
     sourceRowCount,
     candidateCount: fitter.candidateCount,

@@ -1,7 +1,8 @@
 // The functional ANOVA I_S = Π_{i∈S}(I − Eᵢ) Π_{j∉S} Eⱼ f of a sum of parts (Zhou, 2019, equation 5.3).
 import { checkpoint, type Random } from '@summand/kernel';
 import { dot } from '@summand/numerics';
-import { average, range, spreadOf } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import { average, spreadOf } from '../data.js';
 import { axisOf, centreAlong, productOf, scatter, type Axis, type Marginal } from './grid.js';
 
 /** One summand of the function, which reads only some variables. */

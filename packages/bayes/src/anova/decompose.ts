@@ -11,7 +11,8 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
-import { range, valuesOf } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import { valuesOf } from '../data.js';
 import { anovaOf, type AnovaProblem, type Decomposition } from './components.js';
 import { marginalOf } from './grid.js';
 

@@ -1,7 +1,8 @@
 // One chain: its start, its warm-up and what it records.
 import { checkpoint, type Random, type Task } from '@summand/kernel';
 import { createRandom, dot, sum } from '@summand/numerics';
-import { range, standardize, type Design } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import { standardize, type Design } from '../data.js';
 import { Covariance, rateOf, type Component } from './covariance.js';
 import { drawFunctions, lassoAmplitudes } from './lasso.js';
 import { drawParameters, type Parameters } from './prior.js';

@@ -1,7 +1,8 @@
 // How much each variable and each pair moves the fitted function, and the evidence that a pair interacts.
 import { checkpoint, type Random } from '@summand/kernel';
 import { addScaled, dot } from '@summand/numerics';
-import { average, range, type Design } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import { average, type Design } from '../data.js';
 import type { Draw } from './chain.js';
 import { rateOf, type Covariance } from './covariance.js';
 import type { Parameters } from './prior.js';

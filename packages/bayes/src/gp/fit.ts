@@ -1,5 +1,6 @@
 // y = Σ aₗfₗ(x) + noise: a few Gaussian processes, each on a few columns (Vo and Pati, arXiv:1607.02670).
 import { prepareData, type DataOptions } from '@summand/additive';
+import { resolveLoss } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -13,7 +14,9 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
-import { average, encode, learnVariables, range, standardize } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import { isSquaredError } from '@summand/solver/internal';
+import { average, encode, learnVariables, standardize } from '../data.js';
 import { gpChain, watchedRows, type Chain, type ChainJob } from './chain.js';
 import { mixingOf } from './mixing.js';
 import { AdditiveGp, MOST_COMPONENTS, MOST_ROWS, type GpStatistics, type SavedGp } from './model.js';
@@ -61,7 +64,9 @@ const MIXED = { rHat: 1.05, effectiveSize: 100 };
 export async function additiveGp(data: TableInput, options: AdditiveGpOptions): Promise<AdditiveGp> {
   checkKeys('additiveGp', options, ['target', 'family', 'columns', 'ignore', ...OWN_KEYS, ...runOptionKeys]);
   const { seed = 1, signal, onProgress, executor = inlineExecutor } = options;
-  const family = checkChoice('family', options.family ?? 'gaussian', ['gaussian']);
+  const family = resolveLoss(options.family ?? 'gaussian');
+  if (!isSquaredError(family))
+    throw new SummandError('invalid-option', 'A Gaussian process is defined by the gaussian family. Use bann or gam.');
   const selection = checkChoice('selection', options.selection ?? 'probability', ['probability', 'two-means']);
   const clustering = checkChoice('clustering', options.clustering ?? 'log', ['raw', 'root', 'log']);
   const chainCount = checkNumber('chains', options.chains ?? 4, { integer: true, min: 1, max: 64 });

@@ -1,8 +1,9 @@
 // The paper's step for the amplitudes: draw every f, then regress y on them by a cross-validated nonnegative lasso.
 import type { Random } from '@summand/kernel';
-import { addScaled, crossProduct, shuffle } from '@summand/numerics';
+import { addScaled, crossProduct } from '@summand/numerics';
+import { join, lowest, range, times } from '@summand/numerics/internal';
 import { nonnegativePath, type NonnegativePath } from '@summand/solver';
-import { range } from '../data.js';
+import { dealFolds } from '@summand/standard/internal';
 import { timesKernel, type Component, type Covariance } from './covariance.js';
 
 const FOLDS = 5;
@@ -31,25 +32,24 @@ export function drawFunctions(
 }
 
 export function lassoAmplitudes(functions: readonly Float64Array[], y: Float64Array, random: Random): Float64Array {
-  const columns = Float64Array.from(functions.flatMap((draw) => [...draw]));
-  const folds = shuffle(
-    y.map((_, i) => i % FOLDS),
-    random,
-  );
-  const pathWithout = (fold: number): NonnegativePath => {
-    const share = 1 / folds.filter((own) => own !== fold).length;
-    const weights = folds.map((own) => (own === fold ? 0 : share));
+  const columns = join(functions);
+  const pathOn = (rows: Int32Array): NonnegativePath => {
+    const weights = new Float64Array(y.length);
+    for (const row of rows) weights[row] = 1 / rows.length;
     return nonnegativePath(
       crossProduct(columns, columns, y.length, weights),
       crossProduct(columns, y, y.length, weights),
     );
   };
-  const [whole, paths] = [pathWithout(-1), range(FOLDS).map(pathWithout)];
+  const whole = pathOn(Int32Array.from(y.keys()));
   const lambdas = range(30).map((k) => whole.knots[0].lambda * 0.75 ** k);
-  const errors = lambdas.map((lambda) => {
-    const fits = paths.map((path) => path.at(lambda));
-    const predict = (i: number): number => fits[folds[i]].reduce((total, a, l) => total + a * functions[l][i], 0);
-    return y.reduce((total, value, i) => total + (value - predict(i)) ** 2, 0);
-  });
-  return whole.at(lambdas[errors.indexOf(Math.min(...errors))]);
+  const errors = lambdas.map(() => 0);
+  for (const { rows, testRows } of dealFolds({ weights: y.map(() => 1) }, FOLDS, random)) {
+    const path = pathOn(rows);
+    lambdas.forEach((lambda, k) => {
+      const fitted = times(columns, y.length, path.at(lambda));
+      for (const row of testRows) errors[k] += (y[row] - fitted[row]) ** 2;
+    });
+  }
+  return whole.at(lambdas[lowest(errors)]);
 }

@@ -1,7 +1,7 @@
 // Metropolis–Hastings moves on the hyperparameters of y ~ N(0, Σa²C + σ²I). Each leaves the posterior unchanged.
 import type { Random } from '@summand/kernel';
 import { normalDensity } from '@summand/numerics';
-import { range } from '../data.js';
+import { range } from '@summand/numerics/internal';
 import type { Component, Covariance, Slots } from './covariance.js';
 import {
   drawLogRate,

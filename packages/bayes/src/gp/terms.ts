@@ -1,6 +1,7 @@
 // From the chains to what is said about each column and pair.
 import type { Random } from '@summand/kernel';
-import { average, range } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import { average } from '../data.js';
 import type { Chain, ChainJob } from './chain.js';
 import { Covariance } from './covariance.js';
 import { leastVariance, measureEffects, pairEvidence } from './effects.js';

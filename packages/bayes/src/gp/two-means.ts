@@ -1,6 +1,7 @@
 // The paper's inclusion and interaction scores: shares of components, from two-means clustering (Vo and Pati, section 5).
 import { addScaled, dot, norm, quantiles, sum } from '@summand/numerics';
-import { range, type Design } from '../data.js';
+import { range } from '@summand/numerics/internal';
+import type { Design } from '../data.js';
 import type { Draw } from './chain.js';
 import { rateOf } from './covariance.js';
 import { visibility } from './effects.js';

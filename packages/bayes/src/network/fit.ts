@@ -1,22 +1,29 @@
 // A sum of small Bayesian networks, each of which keeps a few columns (Zhou, Xiong and Singh, arXiv:1806.03563).
 import { prepareData, type DataOptions, type PreparedData } from '@summand/additive';
+import { takeResponse } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
   checkNumber,
+  describeComponent,
   inlineExecutor,
   MODEL_FORMAT_VERSION,
   runOptionKeys,
   SummandError,
   takeValues,
+  type Loss,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
 import { createRandom, shuffle } from '@summand/numerics';
+import { join, range } from '@summand/numerics/internal';
+import { isSquaredError, learnLoss } from '@summand/solver/internal';
+import { gaussian } from '@summand/standard';
+import { dealHoldOut } from '@summand/standard/internal';
 import { anovaOf } from '../anova/components.js';
 import { marginalOf } from '../anova/grid.js';
-import { average, encode, learnVariables, range, spreadOf, standardize, valuesOf, type Variable } from '../data.js';
-import { FAMILIES, type NetworkFamily } from './likelihood.js';
+import { average, encode, learnVariables, spreadOf, valuesOf, type Variable } from '../data.js';
+import { networkLoss, type NetworkFamily } from './likelihood.js';
 import { Bann, MOST_SUBNETWORKS, openNetwork, type SavedBann } from './model.js';
 import type { Architecture } from './network.js';
 import { completeSkeleton, skeletonOf, VARIANTS, type SkeletonNode, type Variant } from './skeleton.js';
@@ -24,8 +31,8 @@ import { partsOf, selectTerms } from './terms.js';
 import { trainNetwork, type Rows, type TrainingJob } from './train.js';
 
 export interface BannOptions extends Pick<DataOptions, 'target' | 'columns' | 'ignore'>, RunOptions {
-  /** The default is inferred from the target. Counts are taken as Gaussian. */
-  readonly family?: NetworkFamily;
+  /** Any smooth Loss of one predictor, or of classes. The default is inferred, but takes counts as Gaussian. */
+  readonly family?: NetworkFamily | Loss;
   /** The blocks and the posterior of each subnetwork. The default is `dropout`. */
   readonly variant?: Variant;
   /** A subnetwork of your own, in place of a variant. */
@@ -75,19 +82,32 @@ export async function bann(data: TableInput, options: BannOptions): Promise<Bann
   const runs = readRuns(options);
   const prepared = prepare(data, options);
   const { table, response } = prepared;
-  const [family, warnings] = [prepared.loss.name as NetworkFamily, [...prepared.warnings]];
+  const warnings = [...prepared.warnings];
   const inputs = learnVariables(prepared, 'deviation', warnings);
-  const {
-    centre,
-    scale,
-    values: y,
-  } = family === 'gaussian' ? standardize(response.values) : { centre: 0, scale: 1, values: response.values };
-  const architecture = readArchitecture(options, inputs, family === 'multinomial' ? response.classes!.length : 1);
-  const job = { architecture, family, seed, ...plan(options, { columns: encode(table, inputs).flat(), y }) };
+  const outputs = prepared.loss.target === 'classes' ? response.classes!.length : 1;
+  const architecture = readArchitecture(options, inputs, outputs);
+  const columns = encode(table, inputs).flat();
+  const job = { architecture, seed, ...plan(options, { columns, response }) };
+  const loss = await learnLoss(prepared.loss, async (loss) => {
+    const likelihood = networkLoss(loss, response);
+    const pilot = await trainNetwork.run({ ...job, likelihood }, runs[runs.length >> 1], signal);
+    // The network has no count of its degrees of freedom, so the loss learns from the held-out rows.
+    const { columns, response: held } = job.validation;
+    const fitted = openNetwork(architecture, pilot, seed).network.evaluate(columns, held.values.length, [
+      pilot.parameters,
+    ]);
+    return {
+      response: held,
+      eta: join(fitted).map((f) => likelihood.centre + likelihood.scale * f),
+      degreesOfFreedom: 0,
+    };
+  });
+  const likelihood = networkLoss(loss, response);
+  const { centre, scale, dispersion } = likelihood;
 
   onProgress?.({ stage: 'training', fraction: 0 });
   const onDone = (count: number): void => onProgress?.({ stage: 'training', fraction: count / runs.length });
-  const fits = await executor.map(trainNetwork, job, runs, { signal, onDone });
+  const fits = await executor.map(trainNetwork, { ...job, likelihood }, runs, { signal, onDone });
   const best = fits.reduce((least, fit) => (fit.error < least.error ? fit : least));
   if (!best.history.every(Number.isFinite))
     throw new SummandError('numerical-failure', 'The training diverged. Lower learningRate.');
@@ -104,18 +124,21 @@ export async function bann(data: TableInput, options: BannOptions): Promise<Bann
     signal,
     onDone: (fraction) => onProgress?.({ stage: 'decomposing', fraction }),
   });
-  const held = job.validation;
-  const shown = (error: number): number => (family === 'gaussian' ? scale * Math.sqrt(error) : error);
+  const held = job.validation.response.values.map((y) => (y - centre) / scale);
+  const shown = (error: number): number => loss.measure?.fromDeviance(dispersion * error) ?? dispersion * error;
+  // On the log odds, a row carries as much information as a normal one of standard deviation 2 at best.
+  const rowError = (loss.target ?? 'numeric') === 'numeric' ? scale * Math.sqrt(best.error) : 2;
   const saved: SavedBann = {
     format: 'summand-model',
     version: MODEL_FORMAT_VERSION,
     kind: 'bann',
     target: response.name,
-    family,
+    family: loss.name,
+    loss: describeComponent(loss),
     ...(response.classes && { classes: response.classes }),
     centre,
     scale,
-    noise: family === 'gaussian' ? noiseBeside(network.evaluate(held.columns, held.y.length, draws), held.y) : 1,
+    noise: isSquaredError(loss) ? noiseBeside(network.evaluate(job.validation.columns, held.length, draws), held) : 1,
     inputs,
     architecture,
     parameters: [...best.parameters],
@@ -123,33 +146,28 @@ export async function bann(data: TableInput, options: BannOptions): Promise<Bann
     seed,
     clusters: parts.map(({ variables }) => variables.map((j) => inputs[j].name)),
     decomposition,
-    // On the log odds, a row carries as much information as a normal one of standard deviation 2 at best.
-    terms: selectTerms(
-      decomposition.terms,
-      (family === 'gaussian' ? shown(best.error) : 2) / Math.sqrt(job.training.y.length),
-    ),
+    terms: selectTerms(decomposition.terms, rowError / Math.sqrt(table.rowCount - held.length)),
     statistics: {
-      rowCount: y.length,
-      validationRows: held.y.length,
+      rowCount: table.rowCount,
+      validationRows: held.length,
       lambda: runs[fits.indexOf(best)].lambda,
       validationError: shown(best.error),
       history: best.history.map(shown),
     },
     warnings: [
       ...warnings,
-      ...(held.y.length < 100
+      ...(held.length < 100
         ? [
-            `Only ${held.y.length} rows were held out, so the choice of fit and its intervals are rough. The network suits thousands of rows.`,
+            `Only ${held.length} rows were held out, so the choice of fit and its intervals are rough. The network suits thousands of rows.`,
           ]
         : []),
       ...decomposition.warnings,
     ],
   };
-  return new Bann(saved);
+  return new Bann(saved, loss);
 }
 
 function prepare(data: TableInput, options: BannOptions): PreparedData {
-  if (options.family !== undefined) checkChoice('family', options.family, FAMILIES);
   const prepared = prepareData(data, options);
   const { rowCount } = prepared.table;
   if (rowCount < FEWEST_ROWS)
@@ -157,7 +175,7 @@ function prepare(data: TableInput, options: BannOptions): PreparedData {
       'too-few-rows',
       `The network needs at least ${FEWEST_ROWS} rows, and the table has ${rowCount}. Use additive-gp.`,
     );
-  return prepared.loss.name === 'poisson' ? prepareData(data, { ...options, family: 'gaussian' }) : prepared;
+  return prepared.familyInferred && !prepared.response.classes ? { ...prepared, loss: gaussian() } : prepared;
 }
 
 function readRuns({ lambda = LAMBDAS, restarts = 1 }: BannOptions): { lambda: number; index: number }[] {
@@ -186,22 +204,25 @@ function readArchitecture(options: BannOptions, inputs: readonly Variable[], out
   };
 }
 
-function plan(options: BannOptions, { columns, y }: Rows): Omit<TrainingJob, 'architecture' | 'family' | 'seed'> {
+function plan(
+  options: BannOptions,
+  { columns, response }: Rows,
+): Omit<TrainingJob, 'architecture' | 'likelihood' | 'seed'> {
   const share = checkNumber('validation', options.validation ?? 0.15, { min: 0.01, max: 0.5 });
-  const order = shuffle(range(y.length), createRandom(options.seed));
-  const held = Math.max(5, Math.round(share * y.length));
-  const take = (rows: number[]): Rows => ({
-    columns: columns.map((column) => takeValues(column, rows)),
-    y: takeValues(y, rows),
+  const random = createRandom(options.seed);
+  const { rows, testRows } = dealHoldOut(response, Math.max(share, 5 / response.values.length), random);
+  const take = (own: Int32Array): Rows => ({
+    columns: columns.map((column) => takeValues(column, own)),
+    response: takeResponse(response, own),
   });
   const batchSize = Math.min(
-    y.length - held,
+    rows.length,
     checkNumber('batchSize', options.batchSize ?? 100, { integer: true, min: 1 }),
   );
-  const steps = options.steps ?? Math.min(12_000, Math.max(2000, Math.round((200 * (y.length - held)) / batchSize)));
+  const steps = options.steps ?? Math.min(12_000, Math.max(2000, Math.round((200 * rows.length) / batchSize)));
   return {
-    training: take(order.slice(held)),
-    validation: take(order.slice(0, held)),
+    training: take(shuffle(rows, random)),
+    validation: take(testRows),
     batchSize,
     steps: checkNumber('steps', steps, { integer: true, min: 1 }),
     learningRate: checkNumber('learningRate', options.learningRate ?? 0.01, { above: 0, max: 1 }),

@@ -1,57 +1,52 @@
-// The likelihoods of a network: normal, logistic on one output, and softmax on several.
+// A Loss as a network sees it. The outputs f are standardised: the predictors are centre + scale·f.
+import type { Family } from '@summand/additive';
+import type { Loss, Response } from '@summand/kernel';
+import { columnsOf, join } from '@summand/numerics/internal';
+import { Likelihood } from '@summand/solver/internal';
 
-export const FAMILIES = ['gaussian', 'binomial', 'multinomial'] as const;
-export type NetworkFamily = (typeof FAMILIES)[number];
+/** The built-in families by name. A network takes any that is a sum over rows. */
+export type NetworkFamily = Family;
+
+export interface NetworkLoss {
+  readonly loss: Loss;
+  readonly centre: number;
+  readonly scale: number;
+  /** The dispersion of a constant fit, or the family's own. The noise is measured as a share of it. */
+  readonly dispersion: number;
+}
+
+/** Refuses a loss that cannot be trained on mini-batches. Log odds are of a good size as they are. */
+export function networkLoss(loss: Loss, response: Response): NetworkLoss {
+  const severalPredictors = loss.target === 'classes';
+  const { nullFit, rowCount } = new Likelihood({ loss, response }, { method: 'the network', severalPredictors });
+  const deviance = (2 * nullFit.value) / rowCount;
+  const dispersion = loss.dispersion ?? deviance;
+  if ((loss.target ?? 'numeric') !== 'numeric') return { loss, centre: 0, scale: 1, dispersion };
+  const scale = Math.sqrt((2 * nullFit.value) / nullFit.curvatures[0]);
+  return { loss, centre: nullFit.intercept[0], scale, dispersion };
+}
 
 /**
- * The mean of −log p(y | f) over the rows of y, less its constant. `outputs` has one column of `stride` numbers for
- * each output, and is replaced by the gradient.
+ * The mean of −log p(y | f) over the rows of the response, less its constant. `outputs` has one column of `stride`
+ * numbers for each output, and is replaced by the gradient.
  */
 export function lossAndGradient(
-  family: NetworkFamily,
+  { loss, centre, scale, dispersion }: NetworkLoss,
   outputs: Float64Array,
   stride: number,
-  y: Float64Array,
+  response: Response,
   noise: number,
 ): number {
-  const count = y.length;
-  let total = 0;
-  for (let i = 0; i < count; i++) {
-    const f = outputs[i];
-    if (family === 'gaussian') {
-      total += (f - y[i]) ** 2 / (2 * noise);
-      outputs[i] = (f - y[i]) / (noise * count);
-    } else if (family === 'binomial') {
-      total += Math.max(f, 0) + Math.log1p(Math.exp(-Math.abs(f))) - y[i] * f;
-      outputs[i] = (logistic(f) - y[i]) / count;
-    } else {
-      const own = y[i] * stride + i;
-      total -= outputs[own];
-      total += softmax(outputs, i, stride);
-      outputs[own] -= 1;
-      for (let at = i; at < outputs.length; at += stride) outputs[at] /= count;
-    }
-  }
-  for (let first = 0; first < outputs.length; first += stride) outputs.fill(0, first + count, first + stride);
-  return total / count;
-}
-
-export function logistic(f: number): number {
-  return 1 / (1 + Math.exp(-f));
-}
-
-/** Replaces one row by its probabilities, and returns log Σeᶠ. */
-export function softmax(outputs: Float64Array, row: number, stride: number): number {
-  let [top, total] = [-Infinity, 0];
-  for (let at = row; at < outputs.length; at += stride) top = Math.max(top, outputs[at]);
-  for (let at = row; at < outputs.length; at += stride) total += outputs[at] = Math.exp(outputs[at] - top);
-  for (let at = row; at < outputs.length; at += stride) outputs[at] /= total;
-  return top + Math.log(total);
-}
-
-/** Columns of equal length, one after another. */
-export function stack(columns: readonly Float64Array[]): Float64Array {
-  const all = new Float64Array(columns.length * columns[0].length);
-  columns.forEach((column, k) => all.set(column, k * column.length));
-  return all;
+  const count = response.values.length;
+  const share = 1 / (count * dispersion * noise);
+  const runs = columnsOf(outputs, stride).map((run) => run.subarray(0, count));
+  const eta = join(runs);
+  for (let i = 0; i < eta.length; i++) eta[i] = centre + scale * eta[i];
+  const gradient = new Float64Array(eta.length);
+  const value = loss.bind(response).evaluate(eta, gradient);
+  outputs.fill(0);
+  runs.forEach((run, k) => {
+    for (let i = 0; i < count; i++) run[i] = share * scale * gradient[k * count + i];
+  });
+  return share * value;
 }

@@ -1,13 +1,17 @@
 import { formatNumber, formatTable, type Interval } from '@summand/additive';
+import { likeliestClasses } from '@summand/additive/internal';
 import {
   checkNumber,
   checkSaved,
   checkShape,
   printable,
+  Registry,
   SummandError,
   Table,
   withWarnings,
   type Column,
+  type Component,
+  type Loss,
   type Model,
   type ModelInput,
   type SavedModel,
@@ -15,10 +19,12 @@ import {
   type WithWarnings,
 } from '@summand/kernel';
 import { addScaled, createRandom } from '@summand/numerics';
+import { join, range } from '@summand/numerics/internal';
+import { isSquaredError } from '@summand/solver/internal';
+import { standardReaders } from '@summand/standard';
 import type { AnovaTerm, Decomposition } from '../anova/components.js';
-import { checkVariables, encodeNew, isPositive, range, type Variable } from '../data.js';
+import { checkVariables, encodeNew, isPositive, type Variable } from '../data.js';
 import { mixtureInterval, readIntervalOptions, type IntervalOptions } from '../interval.js';
-import { FAMILIES, logistic, softmax, stack, type NetworkFamily } from './likelihood.js';
 import { Network, type Architecture } from './network.js';
 import { Posterior } from './posterior.js';
 import { completeSkeleton } from './skeleton.js';
@@ -29,7 +35,7 @@ export type BannStatistics = {
   readonly rowCount: number;
   readonly validationRows: number;
   readonly lambda: number;
-  /** The root mean squared error on the validation rows or, for classes, the mean of −log p. They also chose the fit. */
+  /** The family's measure of error on the validation rows, which also chose the fit. */
   readonly validationError: number;
   /** That error at even steps through the training. */
   readonly history: readonly number[];
@@ -37,7 +43,9 @@ export type BannStatistics = {
 
 export type SavedBann = SavedModel & {
   readonly target: string;
-  readonly family: NetworkFamily;
+  readonly family: string;
+  /** Absent in format 1, where the name of the family is enough. */
+  readonly loss?: Component;
   readonly classes?: readonly string[];
   readonly centre: number;
   readonly scale: number;
@@ -81,7 +89,7 @@ export function openNetwork(
 /** A fitted Bayesian additive neural network. */
 export class Bann implements Model {
   readonly method = 'bann';
-  readonly family: NetworkFamily;
+  readonly family: string;
   readonly target: string;
   readonly classes?: readonly string[];
   readonly inputs: readonly ModelInput[];
@@ -95,13 +103,15 @@ export class Bann implements Model {
   readonly statistics: BannStatistics;
   readonly warnings: readonly string[];
   readonly #saved: SavedBann;
+  readonly #loss: Loss;
   readonly #open: ReturnType<typeof openNetwork>;
 
   /** Use `bann` or `loadBann`. */
-  constructor(saved: SavedModel) {
+  constructor(saved: SavedModel, source: Loss | Registry = new Registry([standardReaders])) {
     checkBann(saved);
     this.#saved = saved;
-    this.#open = openNetwork(checkedArchitecture(saved), saved, saved.seed);
+    this.#loss = source instanceof Registry ? source.loss(saved.loss ?? { name: saved.family }) : source;
+    this.#open = openNetwork(checkedArchitecture(saved, this.#loss), saved, saved.seed);
     this.family = saved.family;
     this.target = saved.target;
     this.classes = saved.classes;
@@ -129,12 +139,10 @@ export class Bann implements Model {
         means.forEach((mean, k) =>
           addScaled(mean.subarray(first, first + count), 1 / DRAWS, draw.subarray(k * count, (k + 1) * count)),
         );
-    if (this.family !== 'multinomial')
+    if (this.#loss.target !== 'classes')
       return withWarnings(new Table([{ type: 'numeric', name: 'prediction', values: means[0] }]), warnings);
     const levels = this.classes!;
-    const codes = Int32Array.from(means[0], (_, i) =>
-      means.reduce((best, mean, k) => (mean[i] > means[best][i] ? k : best), 0),
-    );
+    const codes = Int32Array.from(likeliestClasses(join(means), rowCount));
     const shares = means.map((values, k): Column => ({ type: 'numeric', name: `probability_${levels[k]}`, values }));
     return withWarnings(new Table([{ type: 'factor', name: 'prediction', levels, codes }, ...shares]), warnings);
   }
@@ -142,11 +150,12 @@ export class Bann implements Model {
   /** Equal-tailed limits from the variational posterior. Those for the mean are not calibrated. */
   interval(data: TableInput, options: IntervalOptions = {}): WithWarnings<Interval> {
     const { level, kind } = readIntervalOptions(options);
-    if (this.family === 'multinomial' || (this.family === 'binomial' && kind === 'prediction'))
-      throw new SummandError(
-        'incompatible',
-        'For classes, the only interval is that for the probability of one of two.',
-      );
+    if (this.#loss.target === 'classes' || (kind === 'prediction' && !isSquaredError(this.#loss))) {
+      const reason = this.classes
+        ? 'For classes, the only interval is that for the probability of one of two.'
+        : 'Only the gaussian family has limits for a new observation.';
+      throw new SummandError('incompatible', reason);
+    }
     const { rowCount, warnings, chunks } = this.#responses(data);
     const keys = ['estimate', 'standardError', 'lower', 'upper'] as const;
     const [estimate, standardError, lower, upper] = keys.map(() => new Float64Array(rowCount));
@@ -166,16 +175,16 @@ export class Bann implements Model {
       formatNumber(strength),
       formatNumber(deviation, 2),
     ]);
-    const measure = this.family === 'gaussian' ? 'Root mean squared error' : 'Log loss';
+    const measure = printable(this.#loss.measure?.name ?? 'mean deviance');
     return [
       `Bayesian additive network for ${printable(this.target)}`,
-      `${rowCount} rows, ${this.inputs.length} columns, ${this.family} family.`,
+      `${rowCount} rows, ${this.inputs.length} columns, ${printable(this.family)} family.`,
       '',
       ...(rows.length > 0
         ? formatTable([['Term', 'Strength', 'Deviation'], ...rows], [1, 2])
         : ['No column was selected.']),
       '',
-      `${measure} ${formatNumber(validationError)} on the ${validationRows} validation rows, which also chose the fit. λ = ${formatNumber(lambda)}.`,
+      `${measure[0].toUpperCase()}${measure.slice(1)} ${formatNumber(validationError)} on the ${validationRows} validation rows, which also chose the fit. λ = ${formatNumber(lambda)}.`,
     ].join('\n');
   }
 
@@ -189,7 +198,9 @@ export class Bann implements Model {
     warnings: string[];
     chunks: Iterable<{ first: number; count: number; draws: Float64Array[] }>;
   } {
-    const [{ inputs, centre, scale, family }, { network, draws }] = [this.#saved, this.#open];
+    const { inputs, centre, scale } = this.#saved;
+    const { network, draws } = this.#open;
+    const loss = this.#loss;
     const { design, rowCount, warnings } = encodeNew(data, inputs);
     function* chunks(): Generator<{ first: number; count: number; draws: Float64Array[] }> {
       for (let first = 0; first < rowCount; first += CHUNK) {
@@ -200,17 +211,14 @@ export class Bann implements Model {
           draws,
         );
         const responses = draws.map((_, d) => {
-          const own = stack(outputs.slice(d * network.outputs, (d + 1) * network.outputs));
-          for (let i = 0; i < count; i++) {
-            if (family === 'multinomial') softmax(own, i, count);
-            else own[i] = family === 'binomial' ? logistic(own[i]) : centre + scale * own[i];
-            if (!Number.isFinite(own[i]))
-              throw new SummandError(
-                'invalid-data',
-                `Row ${first + i + 1} is too far from the training data to predict.`,
-              );
-          }
-          return own;
+          const eta = join(outputs.slice(d * network.outputs, (d + 1) * network.outputs)).map(
+            (f) => centre + scale * f,
+          );
+          const means = loss.mean?.(eta, network.outputs) ?? eta;
+          const bad = means.findIndex((mean) => !Number.isFinite(mean));
+          if (bad < 0) return means;
+          const row = first + (bad % count) + 1;
+          throw new SummandError('invalid-data', `Row ${row} is too far from the training data to predict.`);
         });
         yield { first, count, draws: responses };
       }
@@ -226,7 +234,8 @@ function checkBann(saved: unknown): asserts saved is SavedBann {
     saved,
     {
       target: 'string',
-      family: (value) => FAMILIES.includes(value as NetworkFamily),
+      family: 'string',
+      'loss?': { name: 'string', 'options?': 'object' },
       'classes?': ['string'],
       centre: 'number',
       scale: isPositive,
@@ -253,12 +262,12 @@ function checkBann(saved: unknown): asserts saved is SavedBann {
     'model',
   );
   checkVariables(saved.inputs);
-  checkSaved(saved.family !== 'multinomial' || (saved.classes?.length ?? 0) > 1, 'the classes are missing');
 }
 
-function checkedArchitecture({ architecture, inputs, family, classes }: SavedBann): Architecture {
+function checkedArchitecture({ architecture, inputs, classes = [] }: SavedBann, { target }: Loss): Architecture {
+  checkSaved(target !== 'classes' || classes.length > 1, 'the classes are missing');
   return {
-    skeleton: completeSkeleton(architecture.skeleton, family === 'multinomial' ? classes!.length : 1),
+    skeleton: completeSkeleton(architecture.skeleton, target === 'classes' ? classes.length : 1),
     subnetworks: checkNumber('subnetworks', architecture.subnetworks, { integer: true, min: 1, max: MOST_SUBNETWORKS }),
     widths: inputs.map(({ centres }) => centres.length),
     dropout: checkNumber('dropout', architecture.dropout, { min: 0, below: 1 }),

@@ -1,7 +1,7 @@
 // f(x) = Σ gₘ(x): subnetworks of one skeleton, which all read the same columns.
 import { SummandError, type Random } from '@summand/kernel';
 import { createWorkspace } from '@summand/numerics';
-import { range } from '../data.js';
+import { range } from '@summand/numerics/internal';
 import {
   activation,
   drawFixed,

@@ -1,7 +1,8 @@
 // From trained weights to clusters of columns, and to the terms that stand out.
 import { addScaled } from '@summand/numerics';
+import { range } from '@summand/numerics/internal';
 import type { AnovaTerm, Part } from '../anova/components.js';
-import { encodeValues, range, type Variable } from '../data.js';
+import { encodeValues, type Variable } from '../data.js';
 import type { BannTerm } from './model.js';
 import type { Network } from './network.js';
 

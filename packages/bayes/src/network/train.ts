@@ -1,20 +1,21 @@
 // Minimises −ELBO/n + λΣ‖weights from a variable into a subnetwork‖ on mini-batches (Zhou, 2019, section 5.3).
-import { checkpoint, type Task } from '@summand/kernel';
+import { takeResponse } from '@summand/additive/internal';
+import { checkpoint, type Response, type Task } from '@summand/kernel';
 import { createRandom, shuffle } from '@summand/numerics';
-import { range } from '../data.js';
+import { join, range } from '@summand/numerics/internal';
 import { ProximalAdam } from './adam.js';
-import { lossAndGradient, stack, type NetworkFamily } from './likelihood.js';
+import { lossAndGradient, type NetworkLoss } from './likelihood.js';
 import { Network, type Architecture } from './network.js';
 import { Posterior } from './posterior.js';
 
 export interface Rows {
   readonly columns: readonly Float64Array[];
-  readonly y: Float64Array;
+  readonly response: Response;
 }
 
 export interface TrainingJob {
   readonly architecture: Architecture;
-  readonly family: NetworkFamily;
+  readonly likelihood: NetworkLoss;
   /** In random order. */
   readonly training: Rows;
   readonly validation: Rows;
@@ -27,7 +28,7 @@ export interface TrainingJob {
 export interface Trained {
   readonly parameters: Float64Array;
   readonly fixed: Float64Array;
-  /** On the validation rows: the mean squared error, or the mean of −log p for classes. */
+  /** The mean deviance on the validation rows, over the dispersion of the likelihood. */
   readonly error: number;
   /** That error at even steps through the training. */
   readonly history: number[];
@@ -46,8 +47,8 @@ const MOST_PRUNING_ROWS = 4000;
 export const trainNetwork: Task<TrainingJob, { lambda: number; index: number }, Trained> = {
   name: 'bann-training',
   async run(job, { lambda, index }, signal) {
-    const { family, training, batchSize } = job;
-    const n = training.y.length;
+    const { likelihood, training, batchSize } = job;
+    const n = training.response.values.length;
     const random = createRandom(job.seed).fork(index);
     const network = new Network(job.architecture, batchSize);
     network.drawFeatures(random);
@@ -55,7 +56,7 @@ export const trainNetwork: Task<TrainingJob, { lambda: number; index: number }, 
     const [parameters, gradient] = [posterior.initial(random), new Float64Array(posterior.length)];
     const [adam, groups] = [new ProximalAdam(posterior.length), network.groups.flat()];
     const lambdas = new Float64Array(groups.length).fill(lambda);
-    const [order, y] = [Int32Array.from(range(n)), new Float64Array(batchSize)];
+    const order = Int32Array.from(range(n));
     const history: number[] = [];
     // The noise variance follows the validation error, which cannot collapse as the training error can.
     let [noise, error, first, rate] = [1, Infinity, n, job.learningRate];
@@ -66,11 +67,12 @@ export const trainNetwork: Task<TrainingJob, { lambda: number; index: number }, 
         first = 0;
       }
       network.load(training.columns, first, batchSize, order);
-      for (let i = 0; i < batchSize; i++) y[i] = training.y[order[first++]];
+      const batch = takeResponse(training.response, order.subarray(first, first + batchSize));
+      first += batchSize;
       posterior.draw(parameters, random, network.weights);
       network.rowNoise = random;
       network.forward();
-      lossAndGradient(family, network.output, network.rows, y, noise);
+      lossAndGradient(likelihood, network.output, network.rows, batch, noise);
       network.backward();
       network.rowNoise = undefined;
       posterior.gradient(parameters, 1 / n, gradient);
@@ -94,7 +96,7 @@ export const trainNetwork: Task<TrainingJob, { lambda: number; index: number }, 
           error = latest;
           best.set(parameters);
         }
-        noise = Math.max(error, 1e-4);
+        if (likelihood.loss.dispersion === undefined) noise = Math.max(error, 1e-4);
       }
       parameters.set(best);
     }
@@ -103,11 +105,12 @@ export const trainNetwork: Task<TrainingJob, { lambda: number; index: number }, 
 };
 
 function validationError(
-  { family, validation: { columns, y } }: TrainingJob,
+  { likelihood, validation: { columns, response } }: TrainingJob,
   network: Network,
   parameters: Float64Array,
 ): number {
-  return lossAndGradient(family, stack(network.evaluate(columns, y.length, [parameters])), y.length, y, 0.5);
+  const count = response.values.length;
+  return 2 * lossAndGradient(likelihood, join(network.evaluate(columns, count, [parameters])), count, response, 1);
 }
 
 /**
@@ -115,17 +118,18 @@ function validationError(
  * the log likelihood less than log n, and returns the positions of all that are then empty.
  */
 async function idleGroups(
-  { family, training }: TrainingJob,
+  { likelihood, training }: TrainingJob,
   network: Network,
   parameters: Float64Array,
   noise: number,
   signal?: AbortSignal,
 ): Promise<number[]> {
-  const n = training.y.length;
-  const y = training.y.subarray(0, MOST_PRUNING_ROWS);
-  const outputOf = (only?: number): Float64Array =>
-    stack(network.evaluate(training.columns, y.length, [parameters], only));
-  const lossOf = (outputs: Float64Array): number => n * lossAndGradient(family, outputs.slice(), y.length, y, noise);
+  const n = training.response.values.length;
+  const count = Math.min(n, MOST_PRUNING_ROWS);
+  const response = takeResponse(training.response, range(count));
+  const outputOf = (only?: number): Float64Array => join(network.evaluate(training.columns, count, [parameters], only));
+  const lossOf = (outputs: Float64Array): number =>
+    n * lossAndGradient(likelihood, outputs.slice(), count, response, noise);
   const size = (group: readonly number[]): number => group.reduce((total, i) => total + parameters[i] ** 2, 0);
   let total = outputOf();
   let loss = lossOf(total);

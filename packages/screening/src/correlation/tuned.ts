@@ -1,18 +1,19 @@
 // The three-step tuning of MC-SIS (Huang, 2016, section 2.3).
 import { checkKeys, checkNumber, SummandError, type Column } from '@summand/kernel';
 import {
-  addScaled,
   cholesky,
   choleskySolve,
   createRandom,
   dot,
+  meanAndVariance,
   norm,
   quantiles,
   scale,
-  shuffle,
   squaredCorrelations,
   sum,
 } from '@summand/numerics';
+import { combination, dotEach } from '@summand/numerics/internal';
+import { dealFolds } from '@summand/standard/internal';
 import { bestFirst, collect } from '../screen/columns.js';
 import { marginalMethod } from '../screen/marginal.js';
 import type { ScreenContext, Screener } from '../screen/screener.js';
@@ -96,18 +97,8 @@ function mixtureGap(values: Float64Array): number {
   for (let round = 0; round < 200; round++) {
     const parts = [upper.map((share) => 1 - share), upper].map((shares) => {
       const size = sum(shares);
-      const mean = dot(shares, values) / size;
-      return {
-        size,
-        mean,
-        variance: Math.max(
-          1e-4,
-          dot(
-            shares,
-            values.map((value) => (value - mean) ** 2),
-          ) / size,
-        ),
-      };
+      const [mean, variance] = meanAndVariance(values, shares);
+      return { size, mean, variance: Math.max(1e-4, variance) };
     });
     const before = gap;
     if (parts.some(({ size }) => size < 1e-6)) break;
@@ -127,9 +118,9 @@ export const stepMethod = /* @__PURE__ */ marginalMethod<StepOptions>('mcsis-ste
   classes: 'together',
   prepare(target, { degree: most, knots, folds }, seed) {
     const n = target.values.length;
-    const rows = shuffle([...target.values.keys()], createRandom(seed));
     const count = Math.max(2, Math.min(folds, Math.floor(n / 3)));
-    const tests = Array.from({ length: count }, (_, fold) => rows.filter((_, k) => k % count === fold));
+    const dealt = dealFolds({ weights: new Float64Array(n).fill(1) }, count, createRandom(seed));
+    const tests = dealt.map(({ testRows }) => testRows);
     const bases = Array.from({ length: most }, (_, k) => k + 1)
       .flatMap((degree) => knots.map((size) => ({ degree, size, y: targetBasis(target, degree, size) })))
       .filter(({ degree, size, y }) => degree === 1 || y.length + degree + size < n - tests[0].length)
@@ -160,7 +151,7 @@ interface Part {
   readonly factor: Float64Array;
 }
 
-function partOf(basis: readonly Float64Array[], test: readonly number[]): Part {
+function partOf(basis: readonly Float64Array[], test: Int32Array): Part {
   const size = basis.length;
   const flat = new Float64Array(size * (test.length + size));
   const held = basis.map((q, j) => {
@@ -184,29 +175,18 @@ function heldOutCorrelation(x: Part, y: Part, overlaps: readonly Float64Array[],
     row.map((all, j) => all - dot(x.held[j], y.held[k]) - (x.sums[j] * y.sums[k]) / (n - count)),
   );
   const toX = cross.map((row) => choleskySolve(x.factor, row));
-  const cycle = toX.map((image) =>
-    choleskySolve(
-      y.factor,
-      Float64Array.from(cross, (row) => dot(row, image)),
-    ),
-  );
+  const cycle = toX.map((image) => choleskySolve(y.factor, dotEach(cross, image)));
   let u: Float64Array = new Float64Array(cross.length).fill(1);
   for (let round = 0; round < 100; round++) {
-    const next = combine(cycle, u);
+    const next = combination(cycle, u);
     scale(next, 1 / norm(next));
     const agreement = dot(next, u);
     u = next;
     if (round > 0 && !(agreement < 1 - 1e-8)) break;
   }
-  const [left, right] = [combine(x.held, combine(toX, u)), combine(y.held, u)].map((values) => {
+  const [left, right] = [combination(x.held, combination(toX, u)), combination(y.held, u)].map((values) => {
     const mean = sum(values) / count;
     return values.map((value) => value - mean);
   });
   return dot(left, right) / (norm(left) * norm(right)) || 0;
-}
-
-function combine(columns: readonly Float64Array[], shares: Float64Array): Float64Array {
-  const total = new Float64Array(columns[0].length);
-  for (let j = 0; j < columns.length; j++) addScaled(total, shares[j], columns[j]);
-  return total;
 }

@@ -17,11 +17,12 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { createRandom, meanAndVariance } from '@summand/numerics';
+import { lowest } from '@summand/numerics/internal';
 import { standardised } from '../screen/columns.js';
 import type { ScreeningPlugin } from '../screen/registry.js';
 import { encodeAsNumbers, learnCoding, widthOf } from './coding.js';
 import { contaminatedLoss, VARIANTS, type Variant } from './contaminate.js';
-import { criterionOf, lowest, type SelectionCriterion } from './criteria.js';
+import { criterionOf, type SelectionCriterion } from './criteria.js';
 import { regressionForest } from './forest.js';
 import { emptyFit, prepareSelection, selectionKeys, type SelectionOptions } from './kernel-fits.js';
 import { leastSquares, type Learner } from './learner.js';
@@ -80,7 +81,7 @@ export async function memsel(data: TableInput, options: MemselOptions): Promise<
   const fitAt = async (tau: number, before?: PathFit): Promise<PathFit> => {
     const start = before && before.tau > 0 ? rescaled(before.lambda, tau) : evenShares(p, tau);
     const { lambda, value, converged } = await coordinateSearch(objective, start, gridSize, signal);
-    const isLasso = variant === 'WW' && power === 1 && learner.name === 'least-squares';
+    const isLasso = variant === 'WW' && power === 1 && learner.leastSquares;
     const error = value - (isLasso ? noiseShare(loss, lambda, owners) : 0);
     return { tau, lambda, converged, score: criterion(error, supportOf(lambda).length, p, n) };
   };

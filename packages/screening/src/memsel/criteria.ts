@@ -1,5 +1,6 @@
 // Criteria for a path of selections.
 import { checkChoice, checkKeys, SummandError, type Tuner } from '@summand/kernel';
+import { lowest } from '@summand/numerics/internal';
 
 export type SelectionCriterion = 'sic' | 'aicc' | 'bic' | 'gcv';
 
@@ -20,11 +21,6 @@ export function criterionOf(name: SelectionCriterion): Criterion {
 /** The corrected AIC of Hurvich, Simonoff and Tsai (1998). */
 export function aicc(error: number, trace: number, n: number): number {
   return trace < n - 2 ? logError(error) + (n + trace) / (n - trace - 2) : Infinity;
-}
-
-/** The first of the lowest. */
-export function lowest(scores: readonly number[]): number {
-  return scores.reduce((best, score, k) => (score < scores[best] ? k : best), 0);
 }
 
 /** SIC (White, 2017, section 4.2): the mean deviance over the number of terms left out. It can never keep them all. */

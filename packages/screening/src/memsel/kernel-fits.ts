@@ -1,6 +1,7 @@
 // Kernel regression (MEKRO; White, Stefanski and Wu, 2017) and kernel classification (SKDA; Stefanski, Wu and White,
 // 2014) whose inverse bandwidths λ share a total of τ. A column with λ = 0 is out of the model.
 import { prepareData, type DataOptions, type PreparedData } from '@summand/additive';
+import { takeResponse } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -15,9 +16,11 @@ import {
   type Task,
 } from '@summand/kernel';
 import { createRandom, shuffle } from '@summand/numerics';
+import { lowest } from '@summand/numerics/internal';
+import { dealFolds } from '@summand/standard/internal';
 import { standardised } from '../screen/columns.js';
 import { encode, learnCoding } from './coding.js';
-import { aicc, lowest } from './criteria.js';
+import { aicc } from './criteria.js';
 import { kernelObjective, kernelPredict, readKernelModel, type KernelData } from './kernel.js';
 import { saveSelection, type PathFit, type SelectionModel } from './model.js';
 import { checkTaus, descend, evenShares, rescaled, supportOf } from './simplex.js';
@@ -96,11 +99,11 @@ export async function skda(data: TableInput, options: SkdaOptions): Promise<Sele
   const prepared = prepareSelection(data, options, 'multinomial');
   const { values: y, classes } = prepared.response;
   const problem = { table: prepared.table.select(prepared.predictors), y, classCount: classes!.length, equalPriors };
-  const rows = searchRowsOf(problem, options).sort((a, b) => y[a] - y[b]);
+  const rows = searchRowsOf(problem, options);
   const folds = Math.min(rows.length, checkNumber('folds', options.folds ?? 10, { integer: true, min: 2 }));
-  const splits = Array.from({ length: folds }, (_, fold) => ({
-    rows: rows.filter((_, k) => k % folds !== fold),
-    testRows: rows.filter((_, k) => k % folds === fold),
+  const splits = dealFolds(takeResponse(prepared.response, rows), folds, createRandom(options.seed)).map((split) => ({
+    rows: split.rows.map((k) => rows[k]),
+    testRows: split.testRows.map((k) => rows[k]),
   }));
   const isFixed = checkTaus(options.tau)?.length === 1;
   const fitAt = async (taus: readonly number[]): Promise<PathFit[]> => {

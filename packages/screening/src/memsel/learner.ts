@@ -5,6 +5,8 @@ import { leastSquaresOn } from '../design.js';
 
 /** Anything that learns to predict a number from numeric columns. Columns and target arrive standardised, with no gaps. */
 export interface Learner<State = Json> extends Component {
+  /** Set for ordinary least squares, on which the variant `WW` at power 1 is the lasso. */
+  readonly leastSquares?: boolean;
   /** The state is saved with the model, so it must be plain JSON. There is at least one column. */
   train(columns: readonly Float64Array[], target: Float64Array, random: Random): State;
   /** A function that predicts rows of `width` columns. The state may come from a file, so throw if it is damaged. */
@@ -16,6 +18,7 @@ export function leastSquares(options: Record<string, never> = {}): Learner {
   checkKeys('leastSquares', options, []);
   return {
     name: 'least-squares',
+    leastSquares: true,
     train(columns, target) {
       const means = columns.map((column) => sum(column) / target.length);
       const beta = leastSquaresOn(columns.map((column, j) => column.map((value) => value - means[j])))(target);

@@ -1,109 +1,83 @@
-// The loss of any model on held-out rows, from its predictions alone.
-import type { TestError } from '@summand/additive';
-import { SummandError, type Column, type Model, type Table } from '@summand/kernel';
-import { dot, quantiles, sum } from '@summand/numerics';
+// Scores any model on held-out rows: an additive one by its own loss, and any other from its predictions alone.
+import { AdditiveModel, takeRows, type TestError, type TrainingData } from '@summand/additive';
+import { likelihoodOf, prepareRows, Scorer, totalWithError } from '@summand/additive/internal';
+import { SummandError, type Model, type Table } from '@summand/kernel';
+import { join } from '@summand/numerics/internal';
+import type { Split } from '@summand/standard/internal';
 
-/** The deviance of one row under the model, and under a constant learned from the training rows. */
-export interface RowLoss {
+type Described = Model & { readonly classes?: readonly string[]; readonly outputs?: readonly string[] };
+
+/** The deviances of one fold, under the model and under the null fit to its training rows. */
+export interface FoldLoss {
   readonly weight: number;
-  readonly loss: number;
-  readonly nullLoss: number;
-  readonly isWrong?: boolean;
+  readonly deviances: readonly number[];
+  readonly nullDeviance: number;
+  readonly wrong?: number;
 }
-
-interface Split {
-  readonly train: Table;
-  readonly test: Table;
-  readonly target: string;
-  readonly weights?: string;
-}
-
-type Described = Model & {
-  readonly family?: string;
-  readonly classes?: readonly string[];
-  readonly outputs?: readonly string[];
-};
 
 const LEAST_PROBABILITY = 1e-12;
 
-/** `whole` is the fit to all rows. Its family sets the measure, which is then the same in every fold. */
-export function heldOutLosses(model: Described, whole: Described, split: Split): RowLoss[] {
-  const { train, test, target, weights } = split;
-  if (whole.family === 'cox' || (whole.outputs && !whole.classes))
-    throw new SummandError('incompatible', 'Only a fit of one numeric target, or of classes, can be scored.');
-  const [before, after] = [train, test].map((part) =>
-    weights === undefined ? new Float64Array(part.rowCount).fill(1) : part.numbers(weights),
-  );
-  if (whole.classes) return classLosses(model, split, before, after);
-  const predictions = model.predict(test);
-  const tau =
-    whole.family === 'quantile'
-      ? ((whole.toJSON().loss as { options?: { tau?: number } }).options?.tau ?? 0.5)
-      : undefined;
-  const constant =
-    tau === undefined ? dot(train.numbers(target), before) / sum(before) : quantiles(train.numbers(target), [tau])[0];
-  const deviance = (y: number, mean: number): number => {
-    if (tau !== undefined) return 2 * (y - mean) * (tau - Number(y < mean));
-    if (whole.family !== 'poisson') return (y - mean) ** 2;
-    const rate = Math.max(mean, LEAST_PROBABILITY);
-    return 2 * ((y > 0 ? y * Math.log(y / rate) : 0) - y + rate);
+/** The rows to deal, with the loss that scores them and any offset. `whole` is the fit to all rows. */
+export function scoredData(table: Table, whole: Described, roles: { target: string; weights?: string }): TrainingData {
+  if (hasOwnLoss(whole) ? whole.loss.shiftInvariant : whole.outputs && !whole.classes)
+    throw new SummandError('incompatible', 'Only a fit of one target, without censoring, can be scored.');
+  const standIn = whole.classes ? (whole.classes.length > 2 ? 'multinomial' : 'binomial') : 'gaussian';
+  const own = hasOwnLoss(whole) && { family: whole.loss, offset: whole.toJSON().offset as string | undefined };
+  return prepareRows(table, { ...roles, family: standIn, ...own });
+}
+
+/** `model` was fitted to the training rows of the split. */
+export function heldOutLoss(model: Described, all: TrainingData, split: Split): FoldLoss {
+  // A fold may have learned its own link, and is then compared with the null fit under that link.
+  const isDirect = hasOwnLoss(model) && all.loss.target !== 'classes';
+  const data = isDirect ? { ...all, loss: model.loss } : all;
+  const scorer = new Scorer(data, split);
+  const rows = all.table.take(split.testRows);
+  const eta = isDirect ? model.predict(rows, { scale: 'link' }) : predictorOf(model, rows, all);
+  const accepts = { method: 'the test error', severalPredictors: true, linearTerm: true };
+  const likelihood = likelihoodOf(takeRows(data, split.rows, []), accepts);
+  const constant = scorer.predict({ intercept: likelihood.inUnits(likelihood.nullFit.intercept), terms: [] });
+  return {
+    weight: scorer.weight,
+    deviances: scorer.deviances(eta),
+    nullDeviance: scorer.score(constant).deviance * scorer.weight,
+    wrong: all.response.classes && scorer.wrong(eta),
   };
-  return Array.from(test.numbers(target), (y, i) => ({
-    weight: after[i],
-    loss: deviance(y, predictions[i]),
-    nullLoss: deviance(y, constant),
-  }));
 }
 
 /** Names the measure where it is not the deviance of the model's own family. */
-export function measureNote({ family = '', classes }: Described): string {
-  if (['gaussian', 'binomial', 'multinomial', 'poisson', 'quantile'].includes(family)) return '';
-  return classes ? ', as twice the log loss' : ', as squared error';
+export function measureNote(whole: Described): string {
+  return hasOwnLoss(whole) ? '' : whole.classes ? ', as twice the log loss' : ', as squared error';
 }
 
-export function summarizeLosses(method: string, rows: readonly RowLoss[]): TestError {
-  const total = rows.reduce((all, { weight }) => all + weight, 0);
-  const mean = (value: (row: RowLoss) => number): number =>
-    rows.reduce((all, row) => all + row.weight * value(row), 0) / total;
-  const deviance = mean(({ loss }) => loss);
+export function summarizeLosses(method: string, folds: readonly FoldLoss[]): TestError {
+  const totalOf = (value: (fold: FoldLoss) => number): number => folds.reduce((all, fold) => all + value(fold), 0);
+  const weight = totalOf((fold) => fold.weight);
+  const { total, error } = totalWithError(folds.flatMap(({ deviances }) => deviances));
   return {
     method,
-    deviance,
-    standardError: Math.sqrt(mean(({ weight, loss }) => weight * (loss - deviance) ** 2) / total),
-    nullDeviance: mean(({ nullLoss }) => nullLoss),
-    ...(rows[0].isWrong !== undefined && { errorRate: mean(({ isWrong }) => Number(isWrong)) }),
+    deviance: total / weight,
+    standardError: error / weight,
+    nullDeviance: totalOf((fold) => fold.nullDeviance) / weight,
+    ...(folds[0].wrong !== undefined && { errorRate: totalOf((fold) => fold.wrong!) / weight }),
   };
 }
 
-function classLosses(
-  model: Described,
-  { train, test, target }: Split,
-  before: Float64Array,
-  after: Float64Array,
-): RowLoss[] {
-  const { classes = [] } = model;
-  const table = model.predictTable(test);
-  const chances = table.has(`probability_${classes[0]}`)
-    ? classes.map((label) => table.numbers(`probability_${label}`))
-    : [table.numbers('prediction').map((p) => 1 - p), table.numbers('prediction')];
-  const shares = new Map<string, number>();
-  const total = sum(before);
-  labelsOf(train.column(target)).forEach((label, i) => shares.set(label, (shares.get(label) ?? 0) + before[i] / total));
-  const deviance = (chance: number = 0): number => -2 * Math.log(Math.min(1, Math.max(chance, LEAST_PROBABILITY)));
-  return labelsOf(test.column(target)).map((label, i) => {
-    const own = chances.map((column) => column[i]);
-    const k = classes.indexOf(label);
-    return {
-      weight: after[i],
-      loss: deviance(own[k]),
-      nullLoss: deviance(shares.get(label)),
-      isWrong: own.indexOf(Math.max(...own)) !== k,
-    };
-  });
+function hasOwnLoss(model: Model): model is AdditiveModel {
+  return model instanceof AdditiveModel && !model.loss.nonSmooth;
 }
 
-function labelsOf(column: Column): string[] {
-  return column.type === 'factor'
-    ? Array.from(column.codes, (code) => column.levels[code])
-    : Array.from(column.values, String);
+/** The link of the predictions. Classes go by their labels, since a fold may lack one. */
+function predictorOf(model: Model, rows: Table, { loss, response: { classes } }: TrainingData): Float64Array {
+  if (!classes) return model.predict(rows);
+  const table = model.predictTable(rows);
+  const own = (model as Described).classes ?? classes;
+  const chanceOf = (label: string): Float64Array => {
+    if (table.has(`probability_${label}`)) return table.numbers(`probability_${label}`);
+    if (!own.includes(label)) return new Float64Array(rows.rowCount);
+    return table.numbers('prediction').map((chance) => (label === own[1] ? chance : 1 - chance));
+  };
+  const chances = join((loss.target === 'classes' ? classes : classes.slice(1)).map(chanceOf));
+  const bounded = chances.map((chance) => Math.min(Math.max(chance, LEAST_PROBABILITY), 1 - LEAST_PROBABILITY));
+  return loss.link?.(bounded, chances.length / rows.rowCount) ?? bounded.map(Math.log);
 }

@@ -1,5 +1,6 @@
 // From a table or a stream of column chunks to a target and candidates on the rows that have one.
 import { rowsByLabel } from '@summand/additive';
+import { checkFinite, isMissingAt } from '@summand/additive/internal';
 import {
   checkpoint,
   columnLength,
@@ -62,7 +63,8 @@ export class Source {
     if (typeof this.#data !== 'function') for (const name of [...columns, ...ignore]) this.#data.column(name);
     this.#barred = new Set(isNamed ? [column.name, ...ignore] : ignore);
     this.#rowCount = columnLength(column);
-    this.#rows = rowsWithValue(checkFinite(column));
+    checkFinite(column);
+    this.#rows = rowsWithValue(column);
     this.target = codeTarget(takeColumn(column, this.#rows));
   }
 
@@ -127,7 +129,7 @@ export class Source {
 
 export function rowsWithValue(column: Column): Int32Array {
   const rows = new Int32Array(columnLength(column)).map((_, i) => i);
-  return rows.filter((i) => (column.type === 'numeric' ? !Number.isNaN(column.values[i]) : column.codes[i] >= 0));
+  return rows.filter((i) => !isMissingAt(column, i));
 }
 
 function changed(): SummandError {
@@ -142,17 +144,6 @@ function targetColumn(data: Table | ColumnChunks, target: SourceOptions['target'
   if (typeof target !== 'object' || target === null)
     throw new SummandError('invalid-option', 'Name the column to explain in the option "target".');
   return 'type' in target ? target : toColumn('target', target);
-}
-
-function checkFinite(column: Column): Column {
-  if (column.type === 'factor') return column;
-  const { name, values } = column;
-  for (let i = 0; i < values.length; i++) {
-    if (Math.abs(values[i]) !== Infinity) continue;
-    const place = `Column ${quote(name)} has an infinite value in row ${i + 1}`;
-    throw new SummandError('invalid-data', `${place}. Replace it with a number, or mark it as missing.`);
-  }
-  return column;
 }
 
 function codeTarget(column: Column): ScreenTarget {

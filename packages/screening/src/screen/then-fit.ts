@@ -20,9 +20,10 @@ import {
   type Table,
   type TableInput,
 } from '@summand/kernel';
-import { createRandom, shuffle } from '@summand/numerics';
+import { createRandom } from '@summand/numerics';
+import { dealFolds } from '@summand/standard/internal';
 import { isUseless } from './columns.js';
-import { heldOutLosses, measureNote, summarizeLosses } from './held-out.js';
+import { heldOutLoss, measureNote, scoredData, summarizeLosses } from './held-out.js';
 import { screen, type Screening, type ScreenRule } from './screen.js';
 import { rowsWithValue } from './source.js';
 
@@ -153,21 +154,14 @@ async function crossValidate<Fitted extends Model>(
   whole: Fitted,
 ): Promise<TestError> {
   const { target, weights, seed, onProgress } = options;
-  const column = table.column(target);
-  const rows = shuffle(usedRows(table, options), createRandom(seed));
-  checkNumber('folds', folds, { max: rows.length });
-  const keys = column.type === 'factor' ? column.codes : column.values;
-  if ((whole as { classes?: unknown }).classes) rows.sort((a, b) => keys[a] - keys[b]);
+  const data = scoredData(table, whole, { target, weights });
+  checkNumber('folds', folds, { max: data.table.rowCount });
   const losses = [];
-  for (let fold = 0; fold < folds; fold++) {
+  for (const [fold, split] of dealFolds(data.response, folds, createRandom(seed)).entries()) {
     onProgress?.({ stage: 'cross-validating the screen', fraction: fold / folds });
-    const [train, test] = [false, true].map((isTest) =>
-      table.take(rows.filter((_, k) => (k % folds === fold) === isTest).sort()),
-    );
     try {
-      losses.push(
-        ...heldOutLosses((await bothSteps(train, options, true)).model, whole, { train, test, target, weights }),
-      );
+      const { model } = await bothSteps(data.table.take(split.rows), options, true);
+      losses.push(heldOutLoss(model, data, split));
     } catch (error) {
       if (!(error instanceof SummandError) || error.code === 'aborted') throw error;
       throw new SummandError(

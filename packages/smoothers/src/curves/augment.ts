@@ -1,7 +1,7 @@
 // Adds parametric columns U to any linear smoother S: γ = Ay, and the fit is Sy + (I − S)Uγ (Eubank, 1999, Lemma 3.3).
 // Speckman (1988) regresses (I − S)y on (I − S)U. The partial spline solves UᵀW(I − S)(y − Uγ) = 0.
 import { dot } from '@summand/numerics';
-import { combination, invert, matrixOf, type Rows } from './small-matrix.js';
+import { combination, invert, matrixOf, type Rows } from '@summand/numerics/internal';
 
 export type LinearMethod = 'speckman' | 'partial-spline';
 

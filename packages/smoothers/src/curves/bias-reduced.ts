@@ -1,11 +1,11 @@
 import { describeComponent, SummandError, type Smoother } from '@summand/kernel';
 import { addScaled } from '@summand/numerics';
+import { combination, dotEach, type Rows } from '@summand/numerics/internal';
 import { addLinearVariance, augment } from './augment.js';
 import { boundaryPower } from './bases/series.js';
 import { familyOf, smootherOf } from './component.js';
 import { transposeOf, type Domain, type NodeSmoother } from './family.js';
 import type { Nodes } from './nodes.js';
-import { combination, times, type Rows } from './small-matrix.js';
 
 /**
  * Makes a smoother reproduce quadratics, which removes the bias at the ends of one that flattens there, such as a cosine
@@ -66,14 +66,14 @@ function withPowers(base: NodeSmoother, nodes: Nodes, [start, end]: Domain): Nod
       fit(y) {
         const fit = base.fit(y);
         return {
-          values: plus(fit.values, added.rough, times(added.influence, y)),
+          values: plus(fit.values, added.rough, dotEach(added.influence, y)),
           trace: fit.trace + added.addedTrace,
           diagonal: () => added.diagonal(fit.diagonal()),
         };
       },
-      transpose: (v) => plus(operator.transpose(v), added.influence, times(added.rough, v)),
+      transpose: (v) => plus(operator.transpose(v), added.influence, dotEach(added.rough, v)),
       curve(y) {
-        const [curve, gamma] = [base.curve(y), times(added.influence, y)];
+        const [curve, gamma] = [base.curve(y), dotEach(added.influence, y)];
         return (at, derivative = 0) => plus(curve(at, derivative), roughAt(at, derivative), gamma);
       },
       variance(at, derivative) {

@@ -39,7 +39,7 @@ export function smootherOf(name: string, options: object, family: Family): Smoot
       return operatorOf(family, state.parameter, x, weights);
     },
   };
-  return Object.defineProperty(smoother, FAMILY, { value: family });
+  return Object.assign(smoother, { [FAMILY]: family });
 }
 
 export function familyOf(smoother: Smoother): Family {

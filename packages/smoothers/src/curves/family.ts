@@ -61,6 +61,8 @@ export interface Family {
   readonly df?: number;
   readonly nonlinear?: boolean;
   readonly periodic?: boolean;
+  /** Set when its fits give their `likelihood`, so that GML can tune it. */
+  readonly hasLikelihood?: boolean;
   /** Set when a loss other than squared error is minimised within each window. */
   readonly local?: LocalRule;
   /** Beyond this many distinct values, x is binned. */

@@ -10,7 +10,9 @@ import {
   type Smoother,
   type TableInput,
 } from '@summand/kernel';
+import { isSquaredError, learnLoss } from '@summand/solver/internal';
 import type { LinearMethod } from './augment.js';
+import { familyOf } from './component.js';
 import { choose, type Chosen, type Plan } from './fit/choose.js';
 import { CRITERIA, NEED_VARIANCE, type Criterion } from './fit/criteria.js';
 import { resultOf, type CurveFit } from './fit/result.js';
@@ -48,10 +50,16 @@ export async function smooth(data: TableInput, options: SmoothOptions): Promise<
   if (smoothers.length === 0) throw new SummandError('invalid-option', 'The list of smoothers is empty.');
   if (typeof robust !== 'boolean') throw new SummandError('invalid-option', 'robust must be true or false.');
   const sample = readSample(data, [options.x], options);
-  const gaussian = sample.loss.name === 'gaussian';
-  if (robust && !gaussian) throw new SummandError('incompatible', 'A robust fit is for the gaussian family.');
-  const given = givenVariance(sample, options.variance, gaussian && !robust);
-  const plan = planOf(sample, smoothers, options, given);
+  const isLeastSquares = isSquaredError(sample.loss);
+  if (robust && !isLeastSquares) throw new SummandError('incompatible', 'A robust fit is for the gaussian family.');
+  const given = givenVariance(sample, options.variance, isLeastSquares && !robust);
+  const planFor = (loss: Loss): Plan => planOf({ ...sample, loss }, smoothers, options, given);
+  const plan = planFor(
+    await learnLoss(sample.loss, async (loss) => {
+      const { trial, best } = await choose(smoothers, planFor(loss));
+      return { response: sample.response, eta: trial.predictor(), degreesOfFreedom: best.df };
+    }),
+  );
   const chosen = await choose(smoothers, plan);
   return resultOf(chosen, plan, given ?? fittedVariance(chosen, options.variance === 'gml'), robust);
 }
@@ -62,16 +70,15 @@ function planOf(
   options: SmoothOptions,
   given: number | undefined,
 ): Plan {
-  const { dispersion, name } = sample.loss;
-  const hasLikelihood =
-    smoothers.length === 1 && smoothers[0].name === 'smoothing-spline' && sample.linear.length === 0;
+  const { dispersion } = sample.loss;
+  const hasLikelihood = smoothers.length === 1 && familyOf(smoothers[0]).hasLikelihood && sample.linear.length === 0;
   const usual = dispersion ? (hasLikelihood ? 'gml' : 'risk') : 'gcv';
   const criterion = checkChoice('criterion', options.criterion ?? usual, CRITERIA);
   if (criterion === 'gml' && smoothers.length > 1)
     throw new SummandError('incompatible', 'GML scores of different smoothers cannot be compared. Use gcv.');
   if (options.multiplier !== undefined && criterion !== 'risk')
     throw new SummandError('invalid-option', 'multiplier is for the criterion "risk".');
-  const scheme = options.robust ? huberScheme(sample) : name === 'gaussian' ? undefined : likelihoodScheme(sample);
+  const scheme = options.robust ? huberScheme(sample) : likelihoodScheme(sample);
   let variance = given ?? dispersion;
   if (NEED_VARIANCE.includes(criterion) && variance === undefined) {
     if (scheme)

@@ -49,7 +49,7 @@ export class Likelihood {
    * mean and a log spread. Each is then measured in its own noise, so that they can share a penalty in any units.
    */
   readonly units: Float64Array;
-  /** The dispersion, if it is known. A loss of unlike predictors models its own, which leaves 1. */
+  /** The dispersion, if it is known. */
   readonly dispersion: number | undefined;
   /** Whether the loss depends on the residual y − η alone. */
   readonly isLocation: boolean;
@@ -73,9 +73,8 @@ export class Likelihood {
     this.#offset = offset;
     this.#offsetOutputs = offsetOutputs(loss, response, this.outputs);
     this.units = units ?? new Float64Array(this.outputs).fill(1);
-    const isAlike = areAlike(loss, response, this.outputs);
-    this.dispersion = loss.dispersion ?? (isAlike ? undefined : 1);
-    if (!units && !isAlike) this.#measureUnits();
+    this.dispersion = knownDispersion(loss, response, this.outputs);
+    if (!units && !areAlike(loss, response, this.outputs)) this.#measureUnits();
   }
 
   /** The predictors η of some fitted values. Without an offset or units, it is the same array. */
@@ -204,6 +203,11 @@ export class Likelihood {
       curvature[i] = STRAIGHT_SHARE * Math.abs(gradient[i] / (eta[i] - values[i]));
     }
   }
+}
+
+/** That which the loss declares. One of unlike predictors models its own, which leaves 1. */
+export function knownDispersion(loss: Loss, response: Response, outputs: number): number | undefined {
+  return loss.dispersion ?? (areAlike(loss, response, outputs) ? undefined : 1);
 }
 
 /** The positions of the predictors to which an offset is added. */

@@ -1,5 +1,8 @@
 // Splines as polynomials between their knots: the one form from which values, operators and roughness all come.
 import type { PiecewiseCubics } from '@summand/numerics';
+import { clampedKnots, fillSplines } from '@summand/numerics/internal';
+
+const derivatives = /* @__PURE__ */ new Float64Array(4);
 
 export type SplineState = {
   /** The boundary and interior knots, increasing. */
@@ -12,10 +15,11 @@ export type SplineState = {
 /** The B-splines of the state, less the first, which the intercept stands in for. */
 export function splinePieces({ breaks, degree, natural }: SplineState): PiecewiseCubics {
   const pieces = breaks.length - 1;
+  const knots = clampedKnots(breaks, degree);
   const functions: number[] = [];
   const coefficients: number[] = [];
   for (let piece = 0; piece < pieces; piece++) {
-    pushPiece(coefficients, breaks, piece, degree);
+    coefficients.push(...powerForm(knots, degree, piece + degree));
     for (let slot = 0; slot < 4; slot++) functions.push(slot <= degree ? piece + slot - 1 : -1);
   }
   if (!natural) return { size: Math.max(0, pieces + degree - 1), breaks, functions, coefficients };
@@ -37,26 +41,16 @@ function absorb(coefficients: number[], into: number, from: number, curvature: (
   for (let k = 0; k < 4; k++) coefficients[into + k] += share * coefficients[from + k];
 }
 
-/** The Cox-de Boor recursion, on polynomials in the position t within the piece. It appends sixteen numbers. */
-function pushPiece(coefficients: number[], breaks: readonly number[], piece: number, degree: number): void {
-  const start = coefficients.length;
-  const origin = breaks[piece];
-  const width = breaks[piece + 1] - origin;
-  for (let i = 0; i < 16; i++) coefficients.push(i === 0 ? 1 : 0);
-  for (let order = 1; order <= degree; order++) {
-    for (let slot = order - 1; slot >= 0; slot--) {
-      // Each function of one degree less splits between its own slot and the next, by a weight that is linear in t.
-      const left = breaks[Math.max(0, piece + slot + 1 - order)];
-      const span = breaks[Math.min(breaks.length - 1, piece + slot + 1)] - left;
-      const own = start + 4 * slot;
-      for (let k = order; k >= 0; k--) {
-        const passed =
-          ((origin - left) * coefficients[own + k] + (k > 0 ? width * coefficients[own + k - 1] : 0)) / span;
-        coefficients[own + 4 + k] += passed;
-        coefficients[own + k] -= passed;
-      }
-    }
+/** Four Taylor coefficients for each of the four functions of a piece, in the position t from 0 to 1 within it. */
+function powerForm(knots: readonly number[], degree: number, piece: number): number[] {
+  const coefficients = new Array<number>(16).fill(0);
+  let factor = 1;
+  for (let power = 0; power <= degree; power++) {
+    fillSplines(knots, degree, piece, knots[piece], power, derivatives, knots[piece + 1] - knots[piece]);
+    for (let slot = 0; slot <= degree; slot++) coefficients[4 * slot + power] = derivatives[slot] / factor;
+    factor *= power + 1;
   }
+  return coefficients;
 }
 
 /** ∫(f″)² with x scaled to [0, 1]; for a piecewise-linear spline, the squared changes of slope over the gaps they span. */

@@ -1,12 +1,12 @@
 // B-splines of any degree, on knots that may repeat (de Boor, 1978).
 import { countAtMost, gaussLegendre } from '@summand/numerics';
+import { clampedKnots, fillSplines, type Rows } from '@summand/numerics/internal';
 import type { Domain } from '../family.js';
-import type { Rows } from '../small-matrix.js';
 import { gramOn, type LocalBasis } from './basis-smoother.js';
 
 /** Pieces are closed on the left, and the last on both sides. Beyond the domain the spline goes on as a line. */
 export function splineBasis(degree: number, inner: readonly number[], [start, end]: Domain): LocalBasis {
-  const knots = [...Array<number>(degree + 1).fill(start), ...inner, ...Array<number>(degree + 1).fill(end)];
+  const knots = clampedKnots([start, ...inner, end], degree);
   const size = inner.length + degree + 1;
   const slopes = new Float64Array(degree + 1);
   return {
@@ -65,28 +65,4 @@ export function cubicRoughness(basis: LocalBasis, breaks: readonly number[]): Ro
     ),
     2,
   );
-}
-
-/** The functions that are nonzero from knots[piece] to the next. The last `derivative` steps of the recursion differentiate. */
-function fillSplines(
-  knots: readonly number[],
-  degree: number,
-  piece: number,
-  x: number,
-  derivative: number,
-  values: Float64Array,
-): void {
-  values[0] = derivative > degree ? 0 : 1;
-  for (let level = 1; level <= degree; level++) {
-    const differentiate = level > degree - derivative;
-    let carried = 0;
-    for (let k = 0; k < level; k++) {
-      const left = knots[piece - level + 1 + k];
-      const right = knots[piece + 1 + k];
-      const share = values[k] / (right - left);
-      values[k] = carried + share * (differentiate ? -level : right - x);
-      carried = share * (differentiate ? level : x - left);
-    }
-    values[level] = carried;
-  }
 }

@@ -1,8 +1,8 @@
 // Weighted least squares on a basis of modest size, with an optional penalty and linear constraints.
 import { addScaled, dot, sum } from '@summand/numerics';
+import { invert, matrixOf, dotEach, type Rows } from '@summand/numerics/internal';
 import type { NodeSmoother } from '../family.js';
 import type { Nodes } from '../nodes.js';
-import { invert, matrixOf, times, type Rows } from '../small-matrix.js';
 
 export interface LocalBasis {
   readonly size: number;
@@ -50,9 +50,9 @@ export function denseRow(basis: LocalBasis, x: number, derivative: number): Floa
 export function constrained(inverse: Rows, constraints: Rows): Rows {
   const rows = inverse.map((row) => row.slice());
   for (const constraint of constraints) {
-    const direction = times(rows, constraint);
+    const direction = dotEach(rows, constraint);
     const size = dot(direction, constraint);
-    if (!(size > 1e-11 * dot(times(inverse, constraint), constraint))) continue;
+    if (!(size > 1e-11 * dot(dotEach(inverse, constraint), constraint))) continue;
     rows.forEach((row, j) => addScaled(row, -direction[j] / size, direction));
   }
   return rows;
@@ -97,7 +97,7 @@ export function basisSmoother(
     });
   const curve: NodeSmoother['curve'] = (y) => {
     const [moments, center] = centeredMoments(nodes, basis, y);
-    const beta = times(inverse, moments);
+    const beta = dotEach(inverse, moments);
     return (at, derivative = 0) =>
       at.map((point) => {
         const first = basis.fill(point, derivative, values);
@@ -114,14 +114,14 @@ export function basisSmoother(
     }),
     curve,
     variance: (at, derivative) =>
-      quadratic(penalized ? inverse.map((row) => times(inverse, times(gram, row))) : inverse, at, derivative),
+      quadratic(penalized ? inverse.map((row) => dotEach(inverse, dotEach(gram, row))) : inverse, at, derivative),
   };
   if (penalized) return { ...smoother, posterior: (at, derivative) => quadratic(inverse, at, derivative) };
   return {
     ...smoother,
     coefficients(y) {
       const [moments, center] = centeredMoments(nodes, basis, y);
-      const estimates = times(inverse, moments);
+      const estimates = dotEach(inverse, moments);
       if (basis.constant) addScaled(estimates, center, basis.constant);
       return { estimates, variances: Float64Array.from(inverse, (row, j) => Math.max(0, row[j])) };
     },

@@ -1,10 +1,10 @@
 // Knots placed by looking at the response. Each search yields one set for each number of knots.
 import type { Random } from '@summand/kernel';
 import { countAtMost, createRandom, dot, sum } from '@summand/numerics';
+import { invert, matrixOf, dotEach } from '@summand/numerics/internal';
 import { domainOf, wholeNumbers } from '../family.js';
 import { designOf, nodeMeans, type Nodes } from '../nodes.js';
 import { pilotDerivative } from '../pilot.js';
-import { invert, matrixOf, times } from '../small-matrix.js';
 import { splineBasis } from './b-splines.js';
 import { projection } from './basis-smoother.js';
 
@@ -107,7 +107,7 @@ function descend(problem: KnotProblem, start: number[]): number[] {
         matrixOf(start.length, (i, j) => dot(slopes[i], slopes[j]) + (i === j ? damping * size : 0)),
       );
       if (!inverse) continue;
-      const trial = times(inverse, times(slopes, here)).map((step, k) => ratios[k] - step);
+      const trial = dotEach(inverse, dotEach(slopes, here)).map((step, k) => ratios[k] - step);
       const next = at(trial);
       if (next && squares(next) < squares(here))
         [gain, ratios, current, damping] = [1 - squares(next) / squares(here), trial, next, damping / 16];

@@ -1,9 +1,9 @@
 // The cubic smoothing spline among functions of a given period (Wahba, 1990, chapter 2).
 import { checkKeys, checkNumber, type Smoother } from '@summand/kernel';
 import { distinctValues } from '@summand/numerics';
+import { invert, matrixOf } from '@summand/numerics/internal';
 import { smootherOf } from '../component.js';
 import { falling, fixedAmount, wholeNumbers } from '../family.js';
-import { invert, matrixOf } from '../small-matrix.js';
 import { cubicRoughness, periodicBasis, phaseOf } from './b-splines.js';
 import { basisSmoother, gramOn } from './basis-smoother.js';
 

@@ -30,6 +30,7 @@ const MOST_TERMS = 60;
 /** A series estimator. It is constant beyond its domain. */
 export function seriesSmoother(options: SeriesOptions = {}): Smoother {
   checkKeys('seriesSmoother', options, ['basis', 'terms', 'degree', 'domain']);
+  // eslint-disable-next-line summand/no-component-name -- This option is a kind of series, and no Basis.
   const kind = checkChoice('basis', options.basis ?? 'cosine', SERIES);
   const degree = Number(checkChoice('degree', String(options.degree ?? 2), ['2', '4', '6']));
   const powers = kind === 'polynomial-cosine' ? degree : 0;

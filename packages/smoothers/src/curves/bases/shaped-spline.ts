@@ -2,9 +2,9 @@
 // fit under the constraints that bind, and that fit's trace is its degrees of freedom (Meyer, 2012).
 import { checkChoice, checkKeys, checkNumber, SummandError, type Smoother } from '@summand/kernel';
 import { dot } from '@summand/numerics';
+import { invert, matrixOf, dotEach, type Rows } from '@summand/numerics/internal';
 import { smootherOf } from '../component.js';
 import { domainOf, falling, fixedAmount, wholeNumbers } from '../family.js';
-import { invert, matrixOf, times, type Rows } from '../small-matrix.js';
 import { cubicRoughness, splineBasis } from './b-splines.js';
 import { basisSmoother, centeredMoments, constrained, denseRow, gramOn, type LocalBasis } from './basis-smoother.js';
 import { quantileKnots } from './knot-search.js';
@@ -56,7 +56,7 @@ export function shapedSpline(options: ShapedSplineOptions): Smoother {
             1e-11,
           );
           const binding =
-            free && bindingConstraints(free, constraints, times(free, centeredMoments(nodes, basis, y!)[0]));
+            free && bindingConstraints(free, constraints, dotEach(free, centeredMoments(nodes, basis, y!)[0]));
           return binding && basisSmoother(nodes, basis, { gram, inverse: constrained(free, binding), penalized: true });
         },
       };
@@ -74,15 +74,15 @@ function shapeConstraints(basis: LocalBasis, breaks: readonly number[], rise: nu
 
 /** Lawson and Hanson's active-set method on the dual problem, whose unknowns are the multipliers. */
 function bindingConstraints(inverse: Rows, constraints: Rows, unconstrained: Float64Array): Rows | undefined {
-  const moved = constraints.map((row) => times(inverse, row));
+  const moved = constraints.map((row) => dotEach(inverse, row));
   const sizes = constraints.map((row, k) => Math.sqrt(dot(row, moved[k])));
   const dual = matrixOf(sizes.length, (i, j) => dot(constraints[i], moved[j]) / (sizes[i] * sizes[j]));
-  const slack = times(constraints, unconstrained).map((value, k) => value / sizes[k]);
+  const slack = dotEach(constraints, unconstrained).map((value, k) => value / sizes[k]);
   const tolerance = 1e-10 * Math.max(...slack.map(Math.abs));
   const multipliers = new Float64Array(sizes.length);
   let active: number[] = [];
   for (let pass = 0; pass < 20 * sizes.length; pass++) {
-    const left = times(dual, multipliers).map((value, k) => (active.includes(k) ? 0 : value + slack[k]));
+    const left = dotEach(dual, multipliers).map((value, k) => (active.includes(k) ? 0 : value + slack[k]));
     if (Math.min(...left) >= -tolerance) return active.map((k) => constraints[k]);
     active.push(left.indexOf(Math.min(...left)));
     for (let leaving: number | undefined = -1; leaving !== undefined;) {
@@ -91,7 +91,7 @@ function bindingConstraints(inverse: Rows, constraints: Rows, unconstrained: Flo
         1e-11,
       );
       if (!inner) return undefined;
-      const goal = times(
+      const goal = dotEach(
         inner,
         Float64Array.from(active, (k) => -slack[k]),
       );

@@ -1,10 +1,10 @@
 // One smoother at one value of its parameter, under squared error, with or without linear terms.
 import { addScaled, dot, sum } from '@summand/numerics';
+import { combination, dotEach, type Rows } from '@summand/numerics/internal';
 import { augment, type Augmented, type LinearMethod } from '../augment.js';
 import { transposeOf, type CurveSource, type Prepared } from '../family.js';
 import type { LocalData } from '../kernels/local-loss.js';
 import { nodeMeans, nodeTotals, rowLeverages, spread, type Design } from '../nodes.js';
-import { combination, times, type Rows } from '../small-matrix.js';
 import { leaveOneOut, type Evidence } from './criteria.js';
 
 export interface Trial extends Evidence {
@@ -82,7 +82,7 @@ export function partlyLinearFitter(
       );
     const added = augment({ weights, apply, transpose }, columns, method);
     if (!added) return undefined;
-    const gamma = times(added.influence, y);
+    const gamma = dotEach(added.influence, y);
     const line = combination(columns, gamma);
     const means = nodeMeans(
       design,

@@ -2,8 +2,9 @@
 // penalised or least-squares smoother that is Newton's method on the (penalised) loss; for a kernel it is local scoring.
 import { SummandError } from '@summand/kernel';
 import { quantiles, sum } from '@summand/numerics';
+import { isSquaredError, Likelihood } from '@summand/solver/internal';
 import { differencesOf } from '../variance.js';
-import type { Likelihood } from './criteria.js';
+import type { Likelihood as Marginal } from './criteria.js';
 import type { Fitter, Trial } from './least-squares.js';
 import type { Sample } from './sample.js';
 import { workingOf, type Working } from './working.js';
@@ -67,34 +68,36 @@ export function reweightedFitter(
 /** Laplace's approximation of the restricted likelihood (Wood, 2011). The working form less its residual squares is the penalty. */
 function laplaceScore(
   { rss, design }: Trial,
-  { form, logVolume }: Likelihood,
+  { form, logVolume }: Marginal,
   deviance: number,
   dispersion: number,
 ): number {
   return Math.exp(((deviance + form - rss) / dispersion + logVolume!) / design.x.length);
 }
 
-export function likelihoodScheme({ loss, response }: Sample): Reweighting {
-  const objective = loss.bind(response);
-  if (loss.nonSmooth || loss.coupled || (objective.outputs ?? 1) > 1)
-    throw new SummandError('incompatible', `The ${loss.name} loss is not a smooth sum over rows of one predictor.`);
-  const n = response.values.length;
-  const [gradient, curvature] = [new Float64Array(n), new Float64Array(n)];
-  const longestStep = loss.mean ? 3 : Infinity;
-  const start = new Float64Array(n);
-  for (let pass = 0; pass < 50; pass++) {
-    objective.evaluate(start, gradient, curvature);
-    start.fill(start[0] - Math.min(Math.max(sum(gradient) / sum(curvature), -longestStep / 3), longestStep / 3));
+/** Nothing for squared error, which needs no reweighting. */
+export function likelihoodScheme(sample: Sample): Reweighting | undefined {
+  const { loss, response } = sample;
+  const likelihood = new Likelihood(sample, { method: 'a smoother' });
+  if (isSquaredError(loss)) return undefined;
+  const { rowCount, totalWeight, nullFit } = likelihood;
+  const working = workingOf(loss, response);
+  const deviance = (eta: Float64Array): number => 2 * likelihood.evaluate(eta);
+  // Huber's variance E ψ²/(E ψ′)², times the mean working weight, since the smoother's own variance divides by that.
+  function robustVariance(eta: Float64Array, df: number): number {
+    const { gradient, curvature } = likelihood.at(eta);
+    const squares = sum(gradient.map((slope, i) => slope ** 2 / response.weights[i])) / (rowCount - df);
+    return (squares * sum(working(eta).weights)) / totalWeight / likelihood.averageCurvature(eta, curvature) ** 2;
   }
-  const deviance = (eta: Float64Array): number => 2 * objective.evaluate(eta);
   return {
-    start,
-    unit: loss.mean ? 1 : Math.sqrt(deviance(start) / sum(response.weights)),
-    longestStep,
+    start: likelihood.constant(nullFit.intercept),
+    unit: loss.mean ? 1 : Math.sqrt((2 * nullFit.value) / nullFit.curvatures[0]),
+    longestStep: loss.mean ? 3 : Infinity,
     fixedDispersion: loss.dispersion !== undefined,
-    working: workingOf(loss, response),
+    working,
     deviance,
-    dispersion: (eta, df) => loss.dispersion ?? deviance(eta) / (n - df),
+    dispersion: (eta, df) =>
+      loss.dispersion ?? (likelihood.isLocation ? robustVariance(eta, df) : deviance(eta) / (rowCount - df)),
   };
 }
 

@@ -11,8 +11,8 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { fewDistinct } from '@summand/numerics';
+import type { Rows } from '@summand/numerics/internal';
 import { linearValues, type LinearColumn } from '../model/inputs.js';
-import type { Rows } from '../small-matrix.js';
 
 /** Which columns of a table play which part. */
 export interface CurveData extends Pick<DataOptions, 'target' | 'weights'> {

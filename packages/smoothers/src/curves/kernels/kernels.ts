@@ -1,7 +1,7 @@
 // Polynomial kernels on [−1, 1], and their versions of higher order, for derivatives and for boundaries (Eubank, 1999, chapter 4).
 import { gaussLegendre } from '@summand/numerics';
+import { invert, matrixOf } from '@summand/numerics/internal';
 import { factorial } from '../family.js';
-import { invert, matrixOf } from '../small-matrix.js';
 
 /** Kernel k of this list is proportional to (1 − u²)ᵏ. `quadratic` is Epanechnikov's. */
 export const KERNELS = ['uniform', 'quadratic', 'biweight'] as const;

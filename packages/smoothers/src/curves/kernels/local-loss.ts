@@ -2,9 +2,9 @@
 // Hastie, 1987) and the local M-fit (Eubank, 1999, section 4.10).
 import { SummandError, type Loss } from '@summand/kernel';
 import { dot } from '@summand/numerics';
+import { invert, matrixOf, dotEach } from '@summand/numerics/internal';
 import { factorial, type CurveSource, type LocalRule } from '../family.js';
 import { workingOf } from '../fit/working.js';
-import { invert, matrixOf, times } from '../small-matrix.js';
 import { windowAt } from './window-smoother.js';
 
 /** The rows in order of x. */
@@ -100,7 +100,7 @@ function fitWindow(
       1e-8,
     );
     if (!inverse) return undefined;
-    const step = times(inverse, pulls);
+    const step = dotEach(inverse, pulls);
     const change = offsets.map((u) => step.reduceRight((total, factor) => total * u + factor));
     const longest = change.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
     const share = Math.min(1, longestStep / longest);
@@ -112,7 +112,7 @@ function fitWindow(
       factor ** 2 *
       dot(
         row,
-        times(
+        dotEach(
           matrixOf(size, (i, j) => squared[i + j]),
           row,
         ),

@@ -1,6 +1,6 @@
 import { SummandError } from '@summand/kernel';
 import { dot, fisherF, normalCdf } from '@summand/numerics';
-import { invert, times } from '../small-matrix.js';
+import { invert, dotEach } from '@summand/numerics/internal';
 import type { CurveState } from './saved.js';
 
 export interface Coefficient {
@@ -35,6 +35,6 @@ export function linearTestOf({ linear, variance, n, edf }: CurveState<Float64Arr
   if (linear.length === 0 || !precision || !variance)
     throw new SummandError('incompatible', 'The test needs linear terms, and a fit that leaves some noise.');
   const gamma = Float64Array.from(linear, (term) => term.estimate);
-  const statistic = dot(gamma, times(precision, gamma)) / (linear.length * variance);
+  const statistic = dot(gamma, dotEach(precision, gamma)) / (linear.length * variance);
   return { statistic, df: [linear.length, n - edf], pValue: fisherF(linear.length, n - edf).upperTail(statistic) };
 }

@@ -16,11 +16,11 @@ import {
   type WithWarnings,
 } from '@summand/kernel';
 import { distinctValues, normalQuantile } from '@summand/numerics';
+import type { Rows } from '@summand/numerics/internal';
 import { addLinearVariance } from '../augment.js';
 import { familyOf } from '../component.js';
 import { buildOrExplain, type Curve, type Domain, type Family, type CurveSource, type Prepared } from '../family.js';
 import { localCurve, localEstimator } from '../kernels/local-loss.js';
-import type { Rows } from '../small-matrix.js';
 import { coefficientOf, linearTermsOf, linearTestOf, type Coefficient, type LinearTest } from './coefficients.js';
 import { finiteNumbers, linearValues, predictionTable, withRowWarnings } from './inputs.js';
 import { turningPoints, type TurningPoint } from './peaks.js';
@@ -147,7 +147,7 @@ export class CurveModel implements Model {
   }
 
   summary(): string {
-    return summarizeCurve(this, this.#state, this.#family.label);
+    return summarizeCurve(this.#state, this.#family, this.domain);
   }
 
   toJSON(): SavedModel {

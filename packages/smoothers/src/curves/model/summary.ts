@@ -1,12 +1,13 @@
 import { formatNumber, formatTable } from '@summand/additive';
 import { printable, quote } from '@summand/kernel';
-import type { CurveModel } from './curve-model.js';
+import type { Domain, Family } from '../family.js';
+import { linearTermsOf } from './coefficients.js';
 import type { CurveState } from './saved.js';
 
-export function summarizeCurve(model: CurveModel, state: CurveState, label: string): string {
-  const { name, value } = model.parameter;
-  const scale = name === 'lambda' ? `, with ${model.domain.join(' to ')} as the unit of x` : '';
-  const knots = model.smoother.options?.knots;
+export function summarizeCurve(state: CurveState, { label, parameterName: name }: Family, domain: Domain): string {
+  const value = state.parameter;
+  const scale = name === 'lambda' ? `, with ${domain.join(' to ')} as the unit of x` : '';
+  const knots = state.smoother.options?.knots;
   const facts = [
     ['Smoother', label],
     [
@@ -17,16 +18,16 @@ export function summarizeCurve(model: CurveModel, state: CurveState, label: stri
     ...(Array.isArray(knots) && knots.length > 0
       ? [['Knots at', knots.map((knot) => formatNumber(knot as number, 6)).join(', ')]]
       : []),
-    ['Degrees of freedom', formatNumber(model.edf, 4)],
-    ...(model.score === undefined ? [] : [[`Score (${printable(model.criterion)})`, formatNumber(model.score, 5)]]),
-    ...(model.variance === undefined ? [] : [['Noise variance', formatNumber(model.variance, 4)]]),
+    ['Degrees of freedom', formatNumber(state.edf, 4)],
+    ...(state.score === undefined ? [] : [[`Score (${printable(state.criterion)})`, formatNumber(state.score, 5)]]),
+    ...(state.variance === undefined ? [] : [['Noise variance', formatNumber(state.variance, 4)]]),
   ];
-  const terms = model.linearTerms.map((term) => [
+  const terms = linearTermsOf(state).map((term) => [
     printable(term.name),
     ...[term.estimate, term.standardError, term.z, term.pValue].map((number) => formatNumber(number)),
   ]);
   return [
-    `Curve of ${quote(state.target)} against ${quote(model.inputs[0].name)}, from ${model.n} rows`,
+    `Curve of ${quote(state.target)} against ${quote(state.inputs[0].name)}, from ${state.n} rows`,
     '',
     ...formatTable(facts),
     ...(terms.length > 0

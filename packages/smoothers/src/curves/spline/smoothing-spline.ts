@@ -29,6 +29,7 @@ export function smoothingSpline(options: SmoothingSplineOptions = {}): Smoother 
   checkDomain(options.domain);
   return smootherOf('smoothing-spline', options, {
     label: `${NAMES[order - 1]} smoothing spline`,
+    hasLikelihood: true,
     ...fixedAmount('lambda', options.lambda, options.df),
     prepare: (nodes) => prepareSpline(order, nodes, domainOf(nodes, options.domain)),
   });

@@ -1,7 +1,7 @@
 // The thin plate problem in the basis that makes both its terms diagonal (Demmler and Reinsch, 1975).
 import { SummandError } from '@summand/kernel';
 import { addScaled, dot, extendOrthonormal, residualFrom, symmetricEigen } from '@summand/numerics';
-import { combination, invert, matrixOf, times, type Rows } from '../small-matrix.js';
+import { combination, invert, matrixOf, dotEach, type Rows } from '@summand/numerics/internal';
 import { radialColumn } from './radial.js';
 
 export interface DiagonalForm {
@@ -25,7 +25,7 @@ export function diagonalForm(points: Rows, knots: number[][], y: Float64Array, w
   const columns = knots.map((knot) => residualFrom(planeBasis, weighted(radialColumn(points, knot))));
   const gram = matrixOf(knots.length, (i, j) => (j > i ? 0 : dot(columns[i], columns[j])));
   gram.forEach((row, i) => row.forEach((_, j) => (row[j] = j > i ? gram[j][i] : row[j])));
-  const pulled = directions.map((direction) => times(gram, direction));
+  const pulled = directions.map((direction) => dotEach(gram, direction));
   const modes = positiveModes(
     matrixOf(directions.length, (i, j) => dot(directions[i], pulled[j])),
     1e-14,
@@ -33,7 +33,7 @@ export function diagonalForm(points: Rows, knots: number[][], y: Float64Array, w
   const shapes = modes.map(({ vector }) => combination(directions, vector));
   const spectrum = Float64Array.from(modes, ({ value }) => value);
   const target = residualFrom(planeBasis, weighted(y));
-  const scores = times(shapes, times(columns, target)).map((value, k) => value / Math.sqrt(spectrum[k]));
+  const scores = dotEach(shapes, dotEach(columns, target)).map((value, k) => value / Math.sqrt(spectrum[k]));
   return {
     spectrum,
     scores,
@@ -49,7 +49,7 @@ export function diagonalForm(points: Rows, knots: number[][], y: Float64Array, w
         matrixOf(plane.length, (i, j) => dot(plane[i], plane[j])),
         0,
       )!;
-      return { plane: times(inverse, times(plane, weighted(left))), radial };
+      return { plane: dotEach(inverse, dotEach(plane, weighted(left))), radial };
     },
   };
 }

@@ -1,4 +1,4 @@
-import type { Rows } from '../small-matrix.js';
+import type { Rows } from '@summand/numerics/internal';
 
 /** The Green's function of the thin plate penalty in one, two or three dimensions, from each point to one knot. */
 export function radialColumn(points: Rows, knot: ArrayLike<number>): Float64Array {

@@ -9,11 +9,11 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { extent, meanAndVariance, sum } from '@summand/numerics';
+import type { Rows } from '@summand/numerics/internal';
 import { falling, fixedAmount, parameterForDf } from '../family.js';
 import { scoreOf, type Evidence } from '../fit/criteria.js';
 import { readSample, type CurveData } from '../fit/sample.js';
 import { search, type SearchPoint } from '../fit/search.js';
-import type { Rows } from '../small-matrix.js';
 import { diagonalForm } from './diagonal-form.js';
 import { squaredDistances } from './radial.js';
 import { SurfaceModel } from './surface-model.js';

@@ -1,4 +1,5 @@
-import { addScaled, dot, scale } from '@summand/numerics';
+// Matrices held as a list of vectors, for code that builds them a row or a column at a time.
+import { addScaled, dot, scale } from './vector.js';
 
 /** A small matrix, as its rows. */
 export type Rows = Float64Array[];
@@ -7,7 +8,7 @@ export function matrixOf(size: number, entry: (i: number, j: number) => number =
   return Array.from({ length: size }, (_, i) => new Float64Array(size).map((_, j) => entry(i, j)));
 }
 
-export function times(matrix: Rows, vector: Float64Array): Float64Array {
+export function dotEach(matrix: Rows, vector: Float64Array): Float64Array {
   return Float64Array.from(matrix, (row) => dot(row, vector));
 }
 
