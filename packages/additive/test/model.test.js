@@ -243,8 +243,13 @@ describe('standard errors', () => {
       [-1.959963984540054, 1.959963984540054].map((q) => eta.map((value, i) => value + q * errors[i])),
     );
     expectClose(model.interval({ x: [null], z: [1] }).standardError, errorOf([1, 1 - center[0], 0, 0]));
+    expectClose(
+      model.interval({ x, z }, { level: 0.5 }).lower,
+      eta.map((value, i) => value - 0.6744897501960817 * errors[i]),
+    );
     expect(model.hasIntervals).toBe(true);
-    for (const level of [0, 1]) expectRefusal(() => model.interval({ x, z }, { level }), 'invalid-option', 'level');
+    for (const level of [0, 1])
+      expectRefusal(() => model.interval({ x, z }, { level }), 'invalid-option', 'level must be');
   });
 
   test('of one term leave out the intercept and the others', () => {

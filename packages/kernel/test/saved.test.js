@@ -108,3 +108,31 @@ test('a component is described by its name and options alone', () => {
     options: { k: 1 },
   });
 });
+
+test("a reader's own refusal reaches the user as it is", () => {
+  const read = () =>
+    readModel(
+      saved,
+      reading((own) => checkShape(own, { size: 'number' }, 'model')),
+    );
+  expect(read).toThrow(/model\.size/);
+  expect(read).not.toThrow(expect.objectContaining({ cause: expect.anything() }));
+});
+
+test('an unknown component says which package to install', () => {
+  const registry = new Registry([]);
+  expectRefusal(
+    () => registry.basis({ name: 'wavelet' }),
+    'unknown-plugin',
+    'Install @summand/wavelets, and pass its waveletsPlugin',
+  );
+  expectRefusal(
+    () => readModel({ ...saved, kind: 'additive' }, []),
+    'unknown-plugin',
+    '@summand/additive',
+    'additivePlugin',
+  );
+  expectRefusal(() => registry.basis({ name: 'wavelets' }), 'unknown-plugin', 'If it comes from a plugin');
+  const own = describeComponent({ name: 'wavelet', package: 'my-waves' });
+  expectRefusal(() => registry.basis(own), 'unknown-plugin', 'It comes from "my-waves"', '--plugin');
+});

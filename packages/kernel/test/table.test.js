@@ -16,6 +16,7 @@ test.each([
 
 test('toColumn shares a Float64Array, and names the rows of a mixture', () => {
   const values = vector([1]);
+  expect(toColumn('a', values)).toEqual(numeric('a', [1]));
   expect(toColumn('a', values).values).toBe(values);
   expectRefusal(
     () => toColumn('a', [null, 4, 5, 'x']),

@@ -301,3 +301,24 @@ test('a damaged tensor is refused', () => {
     expectRefusal(() => basis.checkState(state), 'invalid-model');
   expectRefusal(() => basis.block([margin, { ...margin, means: [] }], columnsOf(x, x)), 'invalid-model', 'means');
 });
+
+test('clamping cuts off at most a tenth of the distinct values at each end', () => {
+  for (const sign of [1, -1]) {
+    const warnings = (far) =>
+      learn(naturalSpline({ outliers: 'clamp' }), [
+        [...range(400, (i) => i % (10 - far.length)), ...far].map((value) => sign * value),
+      ]).warnings;
+    expect([warnings([1e4]), warnings([1e4, 1e4 + 1])]).toEqual([[expect.stringContaining('has a value')], []]);
+  }
+});
+
+test("a tensor's saved margin must have a state, even if its basis checks none", () => {
+  const idle = { name: 'idle', learn: () => null, evaluate: () => [] };
+  const margin = { state: null, means: [] };
+  tensor(idle, idle).checkState([margin, margin]);
+  expectRefusal(
+    () => tensor(idle, idle).checkState([margin, { means: [] }]),
+    'invalid-model',
+    'state[1].state is missing',
+  );
+});

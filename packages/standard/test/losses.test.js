@@ -159,3 +159,46 @@ test('a target that a loss cannot take is refused by name', () => {
   const extra = [{ name: 'dead', values: vector([2]) }];
   expectRefusal(() => cox().bind(responseOf([1], [1], { extra })), 'invalid-target', '"dead"', 'has 2');
 });
+
+test.each([
+  ['gaussian', gaussian(), undefined],
+  ['binomial', binomial(), 'log odds'],
+  ['poisson', poisson(), 'log rate'],
+])('the link of %s inverts its mean, and its variance is the slope of that mean', (_, loss, scale) => {
+  const meanAt = (point) => loss.mean?.(vector(point), 1) ?? vector(point);
+  expectClose(loss.link?.(meanAt(eta), 1) ?? meanAt(eta), eta);
+  expectClose(
+    loss.variance(meanAt(eta)),
+    slopes(eta, (point, k) => meanAt(point)[k]),
+    1e-8,
+  );
+  expect(loss.predictors?.[0].scale).toBe(scale);
+});
+
+test('each loss names its scale and its measure of error', () => {
+  expect([multinomial(), cox()].map(({ predictors }) => predictors)).toEqual([
+    [{ scale: 'log odds' }],
+    [{ scale: 'log hazard' }],
+  ]);
+  const measured = [gaussian(), binomial(), multinomial(), quantile()].map(({ measure }) => [
+    measure.name,
+    measure.fromDeviance(9),
+  ]);
+  expect(measured).toEqual([
+    ['root mean squared error', 3],
+    ['log loss', 4.5],
+    ['log loss', 4.5],
+    ['check loss', 4.5],
+  ]);
+});
+
+test('the quantile loss learns the bandwidth of He, Pan, Tan and Zhou from the residuals', () => {
+  const pilot = {
+    response: responseOf(range(16, (i) => 3 * i)),
+    eta: vector(range(16, (i) => 2 * i)),
+    degreesOfFreedom: 2,
+  };
+  const learned = quantile({ tau: 0.8 }).learn(pilot);
+  expectClose(learned.options.bandwidth, ((7.5 / 1.349) * ((2 + log(16)) / 16) ** 0.4 * Math.sqrt(3)) / Math.PI);
+  expect(learned).toMatchObject({ options: { tau: 0.8 }, smoothedKink: true, learn: undefined });
+});

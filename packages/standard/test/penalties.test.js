@@ -112,3 +112,10 @@ test('the double penalty leaves a line, and counts its degrees of freedom', () =
   expectClose(penalty.distance(vector([0, 0]), vector([3, 3]), 1, shape), 3 * Math.SQRT2 - 1);
   expectClose(penalty.value(vector([3, -4]), 2, { ...shape, roughness: () => undefined }), 10);
 });
+
+test('the step of SICA is exact where the problem is barely convex', () => {
+  // With a = 1 and a threshold of ¼, the length t comes from t + 1/(2(1 + t)²).
+  const beta = vector([0.01 + 0.5 / 1.01 ** 2, 0]);
+  groupSica().prox(beta, 0.25, 1, shape);
+  expectClose(beta, [0.01, 0]);
+});

@@ -1,6 +1,7 @@
 import { toTable } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
 import { aic, bic, binomial, cp, ebic, gaussian, gcv, holdOut, kFold, multinomial, poisson } from '@summand/standard';
+import { dealFolds, dealHoldOut } from '@summand/standard/internal';
 import { expect, test } from 'vitest';
 import { expectClose, expectRefusal, expectRejection, range, total, vector } from '../../kernel/test/helpers.js';
 
@@ -209,4 +210,13 @@ test('what cannot be split or scored is refused', async () => {
     for (const loss of [binomial(), multinomial()]) make({ measure: 'error-rate' }).check(loss);
     make().check(gaussian());
   }
+});
+
+test('rows with no target are dealt too, and strata are spread evenly', () => {
+  const rows = { weights: vector(range(24, () => 1)) };
+  const strata = range(24, (i) => [10, 2, -1][i % 3]);
+  const counts = ({ testRows }) => range(3, (k) => testRows.filter((row) => row % 3 === k).length);
+  expect(dealFolds(rows, 4, createRandom(1), { strata }).map(counts)).toEqual(range(4, () => [2, 2, 2]));
+  expect(counts(dealHoldOut(rows, 0.375, createRandom(1), { strata }))).toEqual([3, 3, 3]);
+  expect(dealFolds(rows, 2, createRandom(1)).map(({ testRows }) => testRows.length)).toEqual([12, 12]);
 });
