@@ -98,3 +98,8 @@ test('a term must have a coefficient for each function of its basis', () => {
   saved.terms[1].coefficients.push(1);
   expectRefusal(() => loadModel(saved), 'invalid-model', 'z has the wrong number of coefficients');
 });
+
+test('the predictors that take the offset are saved only if some do not', () => {
+  const saved = (options) => modelOf(table, { family: locationScale, ...options }, [1, 2], []).toJSON().offsetOutputs;
+  expect([saved({ offset: 'z' }), saved({}), model.toJSON().offsetOutputs]).toEqual([[0], undefined, undefined]);
+});

@@ -89,3 +89,8 @@ test('an error from another copy of the kernel counts as a SummandError', () => 
   const errors = [Object.assign(new Error(), { name: 'SummandError' }), new Error(), { name: 'SummandError' }];
   expect(errors.map((error) => error instanceof SummandError)).toEqual([true, false, false]);
 });
+
+test('a suggestion compares only the first 80 characters', () => {
+  const start = 'a'.repeat(80);
+  expect(suggest(start + 'b'.repeat(99), [start])).toBe(`Did you mean "${start}"?`);
+});

@@ -110,3 +110,8 @@ test('warnings do not show among the values, and can be replaced', () => {
   const values = withWarnings(withWarnings([1], ['a']), ['b']);
   expect([Object.keys(values), values.warnings]).toEqual([['0'], ['b']]);
 });
+
+test('an Arrow date that arrives as text stays a plain factor', () => {
+  const schema = { fields: [{ name: 'a', type: { typeId: 8 } }] };
+  expect(toTable({ numRows: 1, schema, getChildAt: () => ['May'] }).columns).toEqual([factor('a', [0], ['May'])]);
+});

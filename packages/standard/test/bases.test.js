@@ -322,3 +322,21 @@ test("a tensor's saved margin must have a state, even if its basis checks none",
     'state[1].state is missing',
   );
 });
+
+test('the roughness of a broken line sums its squared changes of slope over every bend', () => {
+  // On [0, 1] the pieces are 1/6, 1/2 and 1/3 wide. Each bend spans half of the two beside it.
+  const bends = [
+    [[-8, 2, 0], 1 / 3],
+    [[2, -5, 3], 5 / 12],
+  ];
+  const entry = (j, k) => bends.reduce((sum, [change, span]) => sum + (change[j] * change[k]) / span, 0);
+  expectClose(
+    learn(bspline({ degree: 1, knots: [1, 4] }), [range(13, (i) => i / 2)]).roughness(),
+    range(3, (j) => range(3, (k) => entry(j, k))),
+  );
+});
+
+test('a damaged state is refused with its reason', () => {
+  const { state } = learn(naturalSpline(), [x]);
+  expectRefusal(() => naturalSpline().checkState({ ...state, degree: 2 }), 'invalid-model', 'not cubic');
+});
