@@ -3,9 +3,6 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import ts from 'typescript';
 import { importCycles, importedFile, importProblem } from './imports.js';
 
-/** Imports that close a cycle, and are still to be removed. */
-const TOLERATED = ['packages/spam/src/spam.ts -> packages/spam/src/backfitting/method.ts'];
-
 const graph = new Map();
 const roots = ['packages', 'apps'].flatMap((area) => readdirSync(area).map((folder) => `${area}/${folder}`));
 for (const root of roots.filter((root) => existsSync(`${root}/src`))) {
@@ -15,7 +12,7 @@ for (const root of roots.filter((root) => existsSync(`${root}/src`))) {
     graph.set(file, []);
     for (const { fileName } of ts.preProcessFile(readFileSync(file, 'utf8')).importedFiles) {
       const target = fileName.startsWith('.') && importedFile(file, fileName);
-      if (target && !TOLERATED.includes(`${file} -> ${target}`)) graph.get(file).push(target);
+      if (target) graph.get(file).push(target);
       const problem = importProblem(file, fileName, manifest);
       if (!problem) continue;
       console.error(`${file}: the import of ${fileName} ${problem}.`);

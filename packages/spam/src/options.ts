@@ -1,5 +1,11 @@
 // The options that the methods of this package have in common.
-import { gridOptionKeys, type DataOptions, type GridOptions, type TermOptions } from '@summand/additive';
+import {
+  gridOptionKeys,
+  termOptionKeys,
+  type DataOptions,
+  type GridOptions,
+  type TermOptions,
+} from '@summand/additive';
 import { runOptionKeys, SummandError, type RunOptions, type Tuner } from '@summand/kernel';
 
 /** What every path in this package takes. */
@@ -23,18 +29,8 @@ export const tuningKeys: readonly string[] = ['tuner', 'lambda'];
 
 /** The keys of {@link CommonPathOptions}, after a method's own. */
 export function withCommonKeys(...own: string[]): string[] {
-  const terms = ['basis', 'terms', 'interactions'];
-  return [
-    ...own,
-    'weights',
-    'columns',
-    'ignore',
-    ...terms,
-    ...gridOptionKeys,
-    ...runOptionKeys,
-    'tolerance',
-    'maxIterations',
-  ];
+  const rest = [...termOptionKeys, ...gridOptionKeys, ...runOptionKeys, 'tolerance', 'maxIterations'];
+  return [...own, 'weights', 'columns', 'ignore', ...rest];
 }
 
 export function checkFlag(name: string, value: unknown): boolean {

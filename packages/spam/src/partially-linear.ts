@@ -2,6 +2,7 @@ import {
   dataOptionKeys,
   fitLinearOrNonlinear,
   gridOptionKeys,
+  namedColumns,
   prepareData,
   type AdditiveModel,
   type DataOptions,
@@ -14,7 +15,7 @@ export interface PartiallyLinearOptions extends DataOptions, LinearOrNonlinearOp
 
 /** Fits an additive model that leaves each column out, or gives it a straight line or a curve. See each term's `kind`. */
 export async function partiallyLinear(data: TableInput, options: PartiallyLinearOptions): Promise<AdditiveModel> {
-  const own = ['df', 'ratio', 'tolerance', 'maxIterations'];
+  const own = ['basis', 'terms', 'df', 'ratio', 'tolerance', 'maxIterations'];
   checkKeys('partiallyLinear', options, [
     ...dataOptionKeys,
     ...gridOptionKeys,
@@ -22,5 +23,6 @@ export async function partiallyLinear(data: TableInput, options: PartiallyLinear
     ...tuningKeys,
     ...own,
   ]);
-  return fitLinearOrNonlinear(prepareData(data, options, { reserved: options.tuner?.columns }), options);
+  const settings = { reserved: options.tuner?.columns, named: namedColumns(options) };
+  return fitLinearOrNonlinear(prepareData(data, options, settings), options);
 }

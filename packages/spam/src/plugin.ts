@@ -1,11 +1,12 @@
 import { additivePlugin, loadModel as loadAdditive, type AdditiveModel } from '@summand/additive';
 import { readModel, SummandError, type Component, type Plugin } from '@summand/kernel';
-import { standardPlugin } from '@summand/standard';
+import { gaussian, standardPlugin } from '@summand/standard';
 import { smoothedCurve, smoothedCurves } from './backfitting/curve.js';
 import { backfittingMethod } from './backfitting/method.js';
 import { byTask, byTaskReader } from './joint/by-task.js';
 import { multiTaskGcv } from './joint/gcv.js';
-import { multiResponse, multiResponseMethod } from './joint/multi-response.js';
+import { multiResponse } from './joint/loss.js';
+import { multiResponseMethod } from './joint/multi-response.js';
 import { multiTaskMethod } from './joint/multi-task.js';
 import { smalrMethod } from './joint/smalr.js';
 import { supNorm } from './joint/sup-norm.js';
@@ -30,7 +31,11 @@ export const spamPlugin: Plugin = {
     'smoothed-curves': ({ smoother }: { smoother: Component }, registry) => smoothedCurves(registry.smoother(smoother)),
   },
   penalties: { 'sup-norm': supNorm },
-  losses: { 'multi-response': multiResponse, 'transformed-response': transformedResponse },
+  losses: {
+    'multi-response': ({ family, scales }: { family?: Component; scales?: number[] } = {}, registry) =>
+      multiResponse(family ? registry.loss(family) : gaussian(), scales),
+    'transformed-response': transformedResponse,
+  },
   tuners: { 'multi-task-gcv': multiTaskGcv, 'rolling-origin': rollingOrigin },
   models: { 'additive-network': readNetwork },
   tasks: [

@@ -2,13 +2,11 @@
 import {
   dataOptionKeys,
   fitPath,
-  fitTuned,
-  gridOptionKeys,
+  fitBest,
   namedColumns,
   planTerms,
   prepareData,
   sparseMethod,
-  termOptionKeys,
   type AdditiveModel,
   type AdditivePath,
   type DataOptions,
@@ -16,19 +14,11 @@ import {
   type PathJob,
   type TermOptions,
 } from '@summand/additive';
-import {
-  checkKeys,
-  runOptionKeys,
-  SummandError,
-  type Penalty,
-  type RunOptions,
-  type Smoother,
-  type TableInput,
-  type Tuner,
-} from '@summand/kernel';
+import { checkKeys, type Penalty, type RunOptions, type Smoother, type TableInput } from '@summand/kernel';
 import { checkCombination } from '@summand/solver';
 import { groupLasso, kFold } from '@summand/standard';
-import { backfittingMethod, backfittingSettings } from './backfitting/method.js';
+import { backfittingMethod, smootherSettings } from './backfitting/method.js';
+import { tuningKeys, withCommonKeys, type TuningOptions } from './options.js';
 
 export interface SpamPathOptions extends DataOptions, TermOptions, GridOptions, RunOptions {
   /** The default is the group lasso. */
@@ -41,21 +31,12 @@ export interface SpamPathOptions extends DataOptions, TermOptions, GridOptions, 
   readonly maxIterations?: number;
 }
 
-export interface SpamOptions extends SpamPathOptions {
-  /** How λ is chosen. The default is 10-fold cross-validation. */
-  readonly tuner?: Tuner;
-  /** Fit at this λ, with no tuning. */
-  readonly lambda?: number;
-}
+export interface SpamOptions extends SpamPathOptions, TuningOptions {}
 
 /** Fits a sparse additive model, and chooses λ. */
 export async function spam(data: TableInput, options: SpamOptions): Promise<AdditiveModel> {
-  checkKeys('spam', options, [...pathKeys(), 'tuner', 'lambda']);
-  const { lambda, tuner = kFold() } = options;
-  if (lambda === undefined) return fitTuned(spamJob(data, options, tuner?.columns), tuner, options);
-  const clash = ['tuner', ...gridOptionKeys].find((key) => options[key as keyof SpamOptions] !== undefined);
-  if (clash) throw new SummandError('invalid-option', `Give lambda or ${clash}, not both.`);
-  return (await fitPath(spamJob(data, options), { ...options, lambdas: [lambda] })).model(0);
+  checkKeys('spam', options, [...pathKeys(), ...tuningKeys]);
+  return fitBest([spamJob(data, options, options.tuner?.columns)], kFold(), options);
 }
 
 /** Fits sparse additive models along a path of decreasing λ. */
@@ -65,25 +46,20 @@ export async function spamPath(data: TableInput, options: SpamPathOptions): Prom
 }
 
 function pathKeys(): string[] {
-  return [
-    ...dataOptionKeys,
-    ...termOptionKeys,
-    ...gridOptionKeys,
-    ...runOptionKeys,
-    'penalty',
-    'smoother',
-    'tolerance',
-    'maxIterations',
-  ];
+  return [...new Set(withCommonKeys(...dataOptionKeys, 'penalty', 'smoother'))];
 }
 
 function spamJob(source: TableInput, options: SpamPathOptions, reserved?: readonly string[]): PathJob<unknown> {
   const data = prepareData(source, options, { reserved, named: namedColumns(options) });
   const common = { data, method: 'spam', title: 'Sparse additive model' };
-  if (options.smoother !== undefined)
-    return { ...common, engine: backfittingMethod, settings: backfittingSettings(data, options) } as PathJob<unknown>;
-  const { penalty = groupLasso(), tolerance, maxIterations } = options;
   const terms = planTerms(data, options);
+  if (options.smoother !== undefined)
+    return {
+      ...common,
+      engine: backfittingMethod,
+      settings: { ...smootherSettings(options), terms },
+    } as PathJob<unknown>;
+  const { penalty = groupLasso(), tolerance, maxIterations } = options;
   checkCombination(
     data.loss,
     [penalty, ...terms.map((term) => term.penalty ?? penalty)],

@@ -33,6 +33,84 @@ export const pseudoHuber = () => ({
   }),
 });
 
+/** A loss from each row's value, slope and curvature. */
+const byRow = (row) => (response) => ({
+  evaluate: (eta, gradient, curvature) =>
+    response.values.reduce((total, y, i) => {
+      const [value, slope, bend] = row(y, eta[i]).map((part) => response.weights[i] * part);
+      if (gradient) gradient[i] = slope;
+      if (curvature) curvature[i] = bend;
+      return total + value;
+    }, 0),
+});
+
+/** It has no curvature in the tails. */
+export const huber = () => ({
+  name: 'own-huber',
+  bind: byRow((y, eta) => {
+    const slope = Math.max(-1.35, Math.min(1.35, eta - y));
+    return [slope * (eta - y - slope / 2), slope, Number(slope === eta - y)];
+  }),
+});
+
+export const gamma = () => ({
+  name: 'own-gamma',
+  bind: byRow((y, eta) => {
+    const ratio = y * Math.exp(-eta);
+    return [ratio - 1 - Math.log(ratio), 1 - ratio, ratio];
+  }),
+  mean: (eta) => eta.map(Math.exp),
+  link: (mean) => mean.map(Math.log),
+});
+
+/** A mean and a log spread. */
+export const locationScale = () => ({
+  name: 'own-location-scale',
+  bind: ({ values, weights }) => ({
+    outputs: 2,
+    evaluate: (eta, gradient, curvature) =>
+      values.reduce((total, y, i) => {
+        const at = values.length + i;
+        const precision = weights[i] * Math.exp(-2 * eta[at]);
+        const squares = precision * (eta[i] - y) ** 2;
+        if (gradient) [gradient[i], gradient[at]] = [precision * (eta[i] - y), weights[i] - squares];
+        if (curvature) [curvature[i], curvature[at]] = [precision, 2 * weights[i]];
+        return total + weights[i] * eta[at] + squares / 2;
+      }, 0),
+  }),
+});
+
+export const withLinearTerm = (loss) => ({
+  ...loss,
+  bind: (response) => ({ ...loss.bind(response), linearTerm: () => undefined }),
+});
+
+/**
+ * Columns x1 to x4, of which x1 acts through a line and x2 through a curve, and the `signal` itself. `wild` is 20 times
+ * the signal plus noise with outliers, and `positive` has the mean 1000·exp(signal).
+ */
+export function hardTargets(random, n = 240) {
+  const [x1, x2, x3, x4] = [0, 1, 2, 3].map(() => Array.from({ length: n }, () => random.uniform()));
+  const signal = x1.map((x, i) => 2 * x + Math.sin(2 * Math.PI * x2[i]));
+  const wild = signal.map((f, i) => 20 * f + 3 * random.normal() + (i % 12 === 5 ? 400 : 0));
+  const positive = signal.map(
+    (f) => 100 * Math.exp(f) * Array.from({ length: 10 }, () => -Math.log(random.uniform())).reduce((a, b) => a + b),
+  );
+  const errorOf = (model, truth) => {
+    const eta = model.predict({ x1, x2, x3, x4 }, { scale: 'link' });
+    return Math.hypot(...signal.map((f, i) => truth(f, eta[i]))) / Math.sqrt(n);
+  };
+  return {
+    x: { x1, x2, x3, x4 },
+    signal,
+    // Each error is in units of the signal, whose standard deviation is about 0.9.
+    cases: [
+      { family: huber(), target: wild, error: (model) => errorOf(model, (f, eta) => eta / 20 - f) },
+      { family: gamma(), target: positive, error: (model) => errorOf(model, (f, eta) => eta - Math.log(1000) - f) },
+    ],
+  };
+}
+
 export const oddRows = () => ({
   name: 'odd-rows',
   async choose({ table, refit }) {
@@ -49,6 +127,6 @@ export const ownPlugin = {
   name: 'own',
   bases: { hinges },
   penalties: { 'positive-lasso': positiveLasso },
-  losses: { 'pseudo-huber': pseudoHuber },
+  losses: { 'pseudo-huber': pseudoHuber, 'own-huber': huber, 'own-gamma': gamma },
   tuners: { 'odd-rows': oddRows },
 };

@@ -4,7 +4,6 @@ import {
   checkKeys,
   checkNumber,
   checkpoint,
-  quote,
   SummandError,
   type Basis,
   type Loss,
@@ -13,13 +12,16 @@ import {
   type Tuner,
 } from '@summand/kernel';
 import { dot } from '@summand/numerics';
+import { lowest, times } from '@summand/numerics/internal';
+import { checkCombination } from '@summand/solver';
 import { bspline, doublePenalty, groupLasso } from '@summand/standard';
-import type { PreparedData, TrainingData } from '../data/prepare.js';
+import { likelihoodOf, type PreparedData, type TrainingData } from '../data/prepare.js';
 import type { FittedTerm, PathFit } from '../fit.js';
 import { measureImportance } from '../model/build.js';
 import type { AdditiveModel } from '../model/model.js';
-import { planTerms, type TermPlan } from '../terms.js';
+import { planTerms, type TermPlan, type TermSettings } from '../terms.js';
 import { fitBest } from './best.js';
+import { curveSize, withBend } from './bend.js';
 import { pathMethod, type PathMethod } from './method.js';
 import { sparseMethod, type SparseSettings } from './sparse.js';
 import { isSeparated, lambdaGrid, type GridOptions } from './walk.js';
@@ -27,6 +29,10 @@ import { isSeparated, lambdaGrid, type GridOptions } from './walk.js';
 export interface LinearOrNonlinearOptions extends GridOptions, RunOptions {
   /** The number of cubic B-splines for each column, not counting the constant. The default is 5. */
   readonly df?: number;
+  /** The basis of every numeric column, in place of `df`. */
+  readonly basis?: Basis;
+  /** A basis or a weight for single columns, by name. */
+  readonly terms?: Readonly<Record<string, Omit<TermSettings, 'penalty'>>>;
   /** The values of λ₂/λ₁ to try. The default is nine, from 0.01 to 100. */
   readonly ratio?: number | readonly number[];
   /** The default is the extended BIC that counts linear and nonlinear terms apart. */
@@ -40,6 +46,8 @@ export interface LinearOrNonlinearOptions extends GridOptions, RunOptions {
 interface Settings extends Omit<SparseSettings, 'penalty'> {
   readonly df: number;
   readonly ratio: number;
+  /** The terms whose basis is the user's. */
+  readonly given: readonly string[];
 }
 
 /** Fits the doubly penalised model to the predictors of the data. Each term's `kind` is its verdict. */
@@ -48,20 +56,28 @@ export async function fitLinearOrNonlinear(
   options: LinearOrNonlinearOptions = {},
 ): Promise<AdditiveModel> {
   const { tolerance, maxIterations } = options;
-  const df = checkNumber('df', options.df ?? 5, { integer: true, min: 3 });
-  if (data.loss.target === 'classes')
-    throw new SummandError(
-      'incompatible',
-      `The family ${quote(data.loss.name)} has several curves for each column, so no one verdict.`,
-    );
-  const terms = planTerms(data, { basis: bspline({ df }) });
+  const splineDf = checkNumber('df', options.df ?? 5, { integer: true, min: 3 });
+  const { basis = bspline({ df: splineDf }) } = options;
+  if (options.basis && options.df !== undefined)
+    throw new SummandError('invalid-option', 'Give basis or df, not both.');
+  likelihoodOf(data, { method: 'a partially linear fit', coupled: true, linearTerm: true });
+  const terms = planTerms(data, { basis, terms: options.terms });
+  if (terms.some(({ penalty }) => penalty))
+    throw new SummandError('incompatible', 'A partially linear fit sets the penalty of each term itself.');
+  checkCombination(
+    data.loss,
+    [],
+    terms.map((plan) => plan.basis),
+  );
+  const df = options.basis ? curveSize(data, terms) : splineDf;
+  const given = terms.filter(({ name }) => options.basis ?? options.terms?.[name]?.basis).map(({ name }) => name);
   const ratios = [options.ratio ?? Array.from({ length: 9 }, (_, k) => 10 ** (2 - k / 2))].flat();
   const jobs = ratios.map((ratio) => ({
     data,
     method: 'partially-linear',
     title: 'Partially linear additive model',
     engine: linearOrNonlinearMethod,
-    settings: { terms, df, ratio: checkNumber('ratio', ratio, { min: 0 }), tolerance, maxIterations },
+    settings: { terms, given, df, ratio: checkNumber('ratio', ratio, { min: 0 }), tolerance, maxIterations },
     details: { ratio },
   }));
   const isGiven = (options.lambda ?? options.lambdas) !== undefined;
@@ -76,15 +92,17 @@ export const linearOrNonlinearMethod: PathMethod<Settings> = /* @__PURE__ */ pat
   'linear-or-nonlinear',
   async (data, settings, signal) => {
     const first = await firstFit(data, settings, signal);
+    const warnings: string[] = [];
     const terms = first.terms.map((fitted): TermPlan => {
-      const plan = settings.terms.find(({ name }) => name === fitted.term.name)!;
+      const own = settings.terms.find(({ name }) => name === fitted.term.name)!;
+      const plan = settings.given.includes(own.name) ? withBend(own, fitted.term.state, data, warnings) : own;
       const size = measureImportance(fitted, data);
       const bend = roughnessOf(fitted, plan.basis);
       const ratio = bend > 0 ? (settings.ratio * size) / bend : 0;
       return { ...plan, weight: (plan.weight ?? 1) / size, penalty: doublePenalty({ ratio }) };
     });
     const fitter = await sparseMethod.open(data, { ...settings, terms, penalty: groupLasso() }, signal);
-    return { ...fitter, candidateCount: settings.terms.length };
+    return { ...fitter, candidateCount: settings.terms.length, warnings: [...fitter.warnings, ...warnings] };
   },
 );
 
@@ -100,7 +118,7 @@ export function structureBic(options: { readonly df?: number } = {}): Tuner {
     options: { df },
     choose({ points, table, loss, candidateCount }) {
       const scores = points.map((point) => criterion(point, df, table.rowCount, candidateCount, loss));
-      return { index: scores.indexOf(Math.min(...scores)), criterion: 'extended BIC', scores };
+      return { index: lowest(scores), criterion: 'extended BIC', scores };
     },
   };
 }
@@ -140,7 +158,5 @@ async function firstFit(data: TrainingData, settings: Settings, signal?: AbortSi
 function roughnessOf({ term, coefficients }: FittedTerm, basis: Basis): number {
   const matrix = basis.roughness?.(term.state);
   if (!matrix) return 0;
-  const { length } = coefficients;
-  const image = coefficients.map((_, j) => dot(coefficients, matrix.subarray(j * length, (j + 1) * length)));
-  return Math.sqrt(Math.max(0, dot(coefficients, image)));
+  return Math.sqrt(Math.max(0, dot(coefficients, times(matrix, coefficients.length, coefficients))));
 }

@@ -1,211 +1,291 @@
-// Sparse backfitting and penalised local scoring (Ravikumar and others, 2007, Fig. 1 and equations 16 to 22).
-// A smoother need not be a projection, so this is a fixed-point iteration: no objective has to fall.
-import type { FittedTerm, LearnedTerm, PathFit, TrainingData } from '@summand/additive';
-import { checkpoint, type Objective } from '@summand/kernel';
-import { addScaled, dot, sum } from '@summand/numerics';
-import type { ColumnOperator, ColumnState } from './column-smoother.js';
-import type { CurveState } from './curve.js';
+// Sparse backfitting (Ravikumar and others, 2007, Fig. 1 and equations 16 to 22), and its form under the sup-norm (Liu,
+// Lafferty and Wasserman, 2008, Figs. 1 to 3): each column smooths the partial residual of every task, and the largest
+// smooths are cut down to one level. A smoother need not be a projection, so no objective has to fall.
+import { checkpoint } from '@summand/kernel';
+import { addScaled, dot, extent, scale, sum } from '@summand/numerics';
+import { difference } from '@summand/numerics/internal';
+import type { Likelihood } from '@summand/solver/internal';
+import type { ColumnOperator } from './column-smoother.js';
 
-/** One column's part in the fit. */
+/** A task, response or class. */
+export interface Part {
+  /** Its entries in the vector of all predictors. */
+  readonly positions: Int32Array;
+  readonly weights: Float64Array;
+  /** The weight of its mean loss in the objective. */
+  readonly mass: number;
+}
+
+/** One column, with a smoother for each part. */
 export interface Component {
-  readonly term: Omit<LearnedTerm, 'state'>;
-  readonly column: ColumnState;
-  readonly operator: ColumnOperator;
+  readonly operators: readonly ColumnOperator[];
   readonly weight: number;
 }
 
-interface Curve extends Omit<CurveState, 'column' | 'numerator' | 'curvature'> {
-  readonly values: Float64Array;
+/** The curve (S·numerator)/(S·curvature + ridge) − mean, and its values on the part's rows. */
+export interface Curve {
   readonly numerator: Float64Array;
-  readonly curvature: number | Float64Array;
+  readonly mean: number;
+  readonly values: Float64Array;
+  /** Only local scoring has these. The divisor is otherwise 1. */
+  readonly curvature?: Float64Array;
+  readonly ridge?: number;
 }
 
-const LEAST_CURVATURE = 1e-5;
+export interface BackfittingProblem {
+  readonly likelihood: Likelihood;
+  readonly parts: readonly Part[];
+  readonly components: readonly Component[];
+  /** No eigenvalue of a row's Hessian is larger. A fit of one part may leave it out, and follow its rows' curvatures. */
+  readonly bound?: number;
+  readonly tolerance: number;
+  readonly maxIterations: number;
+}
+
+/** As a share of the mean curvature at the null fit. */
+const LEAST_CURVATURE = 4e-5;
 
 export class Backfitter {
-  readonly nullDeviance: number;
-  private readonly objective: Objective;
-  /** Row weights that sum to 1. */
-  private readonly shares: Float64Array;
-  private readonly eta: Float64Array;
-  /** The derivatives of each row's loss, for a unit of weight. */
+  readonly intercept: Float64Array;
+  /** The components that are in the model. */
+  readonly curves: Map<Component, Curve[]> = new Map();
+  deviance: number = NaN;
+  /** For each part, row weights that sum to 1. */
+  private readonly shares: Float64Array[];
+  private readonly fitted: Float64Array;
   private readonly gradient: Float64Array;
   private readonly curvature: Float64Array;
-  private readonly curves = new Map<Component, Curve>();
-  /** The root mean square of the gradient at the null fit. */
+  private readonly leastCurvature: number;
+  /** The largest root mean square of a part's gradient at the null fit. */
   private readonly scale: number;
-  private intercept = 0;
-  private deviance = NaN;
 
   constructor(
-    private readonly data: TrainingData,
-    private readonly components: readonly Component[],
-    private readonly tolerance: number,
-    private readonly mostSweeps: number,
+    private readonly problem: BackfittingProblem,
     private readonly signal?: AbortSignal,
   ) {
-    const { table, response, loss, offset } = data;
-    const total = sum(response.weights);
-    this.objective = loss.bind(response);
-    this.shares = response.weights.map((weight) => weight / total);
-    this.eta = offset === undefined ? new Float64Array(table.rowCount) : table.numbers(offset).slice();
-    this.gradient = new Float64Array(table.rowCount);
-    this.curvature = new Float64Array(table.rowCount);
+    const { parts, likelihood } = problem;
+    const { intercept, curvatures } = likelihood.nullFit;
+    this.shares = parts.map(({ weights }) => scaled(weights, 1 / sum(weights)));
+    this.intercept = Float64Array.from(parts, (_, k) => intercept[k % intercept.length]);
+    this.fitted = likelihood.constant(intercept);
+    this.gradient = this.fitted.slice();
+    this.curvature = this.fitted.slice();
+    this.leastCurvature = (LEAST_CURVATURE * curvatures[0]) / likelihood.totalWeight;
     this.evaluate();
-    for (let count = 0; count < 200 && this.moveIntercept() > 1e-13 * this.size(this.gradient); count++);
-    this.nullDeviance = this.deviance;
-    this.scale = this.size(this.gradient) || 1;
+    this.scale = Math.max(...parts.map((_, k) => this.size(this.perRow(this.gradient, k), k))) || 1;
   }
 
   /** Fits the unpenalised components alone, and returns the least λ that keeps all the others out. */
   async lambdaMax(): Promise<number> {
     await this.fit(Infinity);
-    const penalised = this.components.filter(({ weight }) => weight > 0);
-    const most = penalised.reduce(
-      (top, component) => Math.max(top, this.size(this.score(component).smooth) / component.weight),
-      0,
-    );
+    const { components, parts } = this.problem;
+    let most = 0;
+    for (const component of components.filter(({ weight }) => weight > 0)) {
+      const smooths = this.smooth(component, this.curvatureFor(component));
+      const total = smooths.reduce((all, { values }, k) => all + parts[k].mass * this.size(values, k), 0);
+      most = Math.max(most, total / component.weight);
+    }
     return most > 1e-9 * this.scale ? most * (1 + 1e-9) : 0;
   }
 
-  /** Sweeps over the components in the model until they settle, then over all, until a sweep over all moves nothing. */
-  async fit(lambda: number): Promise<PathFit> {
+  /** Sweeps over the components in the model until they settle, then over all. Returns how far a sweep still moves the gradient. */
+  async fit(lambda: number): Promise<number> {
+    const { components, tolerance, maxIterations, bound = 1 } = this.problem;
     let gap = Infinity;
-    for (let count = 0, overAll = true; count < this.mostSweeps; count++) {
+    let previous = new Map(this.curves);
+    for (let count = 0, run = 0, overAll = true; count < maxIterations; count++) {
       await checkpoint(this.signal);
+      const current = new Map(this.curves);
+      // A bound on the curvature takes short steps near separation. Momentum makes up for it while the steps shrink.
+      if (bound < 1 && run > 0 && !overAll) this.extrapolate(previous, run / (run + 3));
+      previous = current;
       let moved = 0;
-      for (const component of this.components)
+      for (const component of components)
         if (overAll || this.curves.has(component)) moved = Math.max(moved, this.update(component, lambda));
-      moved = Math.max(moved, this.moveIntercept()) / this.scale;
-      if (overAll || moved > this.tolerance) gap = moved;
-      if (overAll && moved <= this.tolerance) break;
-      overAll = moved <= this.tolerance;
+      moved = Math.max(moved, this.moveIntercepts()) / this.scale;
+      run = moved < gap ? run + 1 : 0;
+      if (overAll || moved > tolerance) gap = moved;
+      if (overAll && moved <= tolerance) break;
+      overAll = moved <= tolerance;
     }
-    const terms = this.components
-      .filter((component) => this.curves.has(component))
-      .map((component) => this.fitted(component));
-    const degreesOfFreedom = terms.reduce((total, term) => total + term.degreesOfFreedom, 0);
-    const { deviance } = this;
-    return {
-      lambda,
-      deviance,
-      degreesOfFreedom,
-      termCount: terms.length,
-      intercept: Float64Array.of(this.intercept),
-      terms,
-      gap,
-      converged: gap <= this.tolerance,
-    };
+    return gap;
   }
 
-  private fitted(component: Component): FittedTerm {
-    const { numerator, curvature, ridge, mean } = this.curves.get(component)!;
-    const state: CurveState = {
-      column: component.column,
-      numerator: [...numerator],
-      curvature: typeof curvature === 'number' ? curvature : [...curvature],
-      ridge,
-      mean,
-    };
-    return {
-      term: { ...component.term, state },
-      coefficients: Float64Array.of(1),
-      means: Float64Array.of(0),
-      degreesOfFreedom: component.operator.trace,
-    };
+  /** Local scoring weighs each row by its own curvature, which needs a smoother with no negative weights. */
+  private curvatureFor({ operators }: Component): number | Float64Array {
+    const { bound, likelihood } = this.problem;
+    if (bound !== undefined) return bound;
+    const rows = this.perRow(this.curvature, 0);
+    for (let i = 0; i < rows.length; i++) rows[i] = Math.max(rows[i], this.leastCurvature);
+    return operators[0].nonNegative && !likelihood.loss.quadratic ? rows : extent(rows)[1];
   }
 
-  /**
-   * The centred smooth a of the weighted partial residual. Local scoring weighs each row by its own curvature, which
-   * needs a smoother with no negative weights. Any other takes the largest curvature for every row.
-   */
-  private score(component: Component): {
-    numerator: Float64Array;
-    curvature: number | Float64Array;
-    smooth: Float64Array;
-  } {
-    const { operator } = component;
-    const isLocal = operator.nonNegative && !this.data.loss.quadratic;
-    const curvature = isLocal
-      ? this.curvature.slice()
-      : this.curvature.reduce((most, value) => Math.max(most, value), 0);
-    const own = this.curves.get(component)?.values;
-    const numerator = this.gradient.map(
-      (slope, i) => (own ? own[i] * (typeof curvature === 'number' ? curvature : curvature[i]) : 0) - slope,
-    );
-    const smooth = operator.apply(numerator);
-    // A kernel smoother does not keep the mean. Left in, that constant would count towards the size of the component.
-    const leak = dot(smooth, this.shares) - (isLocal ? dot(numerator, this.shares) : 0);
-    for (let i = 0; i < smooth.length; i++) [smooth[i], numerator[i]] = [smooth[i] - leak, numerator[i] - leak];
-    return { numerator, curvature, smooth };
+  /** The centred smooth of each part's partial residual times the curvature. */
+  private smooth(component: Component, curvature: number | Float64Array): Curve[] {
+    const isLocal = typeof curvature !== 'number';
+    return component.operators.map((operator, k) => {
+      const numerator = this.perRow(this.gradient, k, -1);
+      const own = this.curves.get(component)?.[k].values;
+      for (let i = 0; own && i < own.length; i++) numerator[i] += own[i] * (isLocal ? curvature[i] : curvature);
+      const smooth = operator.apply(numerator);
+      // A kernel smoother does not keep the mean. Left in, that constant would count towards the size of the component.
+      const leak = dot(smooth, this.shares[k]) - (isLocal ? dot(numerator, this.shares[k]) : 0);
+      return { numerator, mean: leak, values: shifted(smooth, -leak) };
+    });
   }
 
   /** Updates one component, and returns how far that moved the gradient. */
   private update(component: Component, lambda: number): number {
     const threshold = component.weight === 0 ? 0 : component.weight * lambda;
-    const before = this.curves.get(component)?.values;
     if (threshold === Infinity) return 0;
-    const { numerator, curvature, smooth } = this.score(component);
-    const change = new Float64Array(smooth.length);
-    if (this.size(smooth) > threshold) {
-      const below = typeof curvature === 'number' ? smooth.map(() => curvature) : component.operator.apply(curvature);
-      const ridge = threshold === 0 ? 0 : threshold / this.solveSize(smooth, below, threshold);
-      const raw = smooth.map((above, i) => above / (below[i] + ridge));
-      const mean = dot(raw, this.shares);
-      const values = raw.map((value) => value - mean);
-      this.curves.set(component, { values, numerator, curvature, ridge, mean });
-      change.set(values);
-    } else if (!this.curves.delete(component)) return 0;
-    if (before) addScaled(change, -1, before);
-    return this.move(change);
-  }
-
-  /** The t = ‖f‖ₙ at which the mean of a²/(b·t + λ)² is 1. Newton's method on its inverse root rises to it from zero. */
-  private solveSize(above: Float64Array, below: Float64Array, threshold: number): number {
-    let size = 0;
-    for (let count = 0; count < 100; count++) {
-      let [total, slope] = [0, 0];
-      for (let i = 0; i < above.length; i++) {
-        const divisor = below[i] * size + threshold;
-        const part = (this.shares[i] * above[i] * above[i]) / (divisor * divisor);
-        total += part;
-        slope += (part * below[i]) / divisor;
-      }
-      const step = (total * (Math.sqrt(total) - 1)) / slope;
-      size += step;
-      if (step <= 1e-13 * size) break;
-    }
-    return Math.max(size, Number.MIN_VALUE);
-  }
-
-  private moveIntercept(): number {
-    const newton = -dot(this.gradient, this.shares) / dot(this.curvature, this.shares);
-    const step = this.data.loss.quadratic ? newton : Math.max(-1, Math.min(1, newton));
-    this.intercept += step;
-    return this.move(this.eta.map(() => step));
-  }
-
-  private move(change: Float64Array): number {
-    const moved = this.size(change) * dot(this.curvature, this.shares);
-    addScaled(this.eta, 1, change);
+    const before = this.curves.get(component);
+    const curvature = this.curvatureFor(component);
+    const smooths = this.smooth(component, curvature);
+    const sizes = smooths.map(({ values }, k) => this.size(values, k));
+    const level = cutLevel(sizes, this.problem.parts, threshold);
+    if (level === 0 && !before) return 0;
+    const curves = smooths.map((smooth, k) => {
+      if (level === 0) return shrunk(smooth, 0);
+      if (typeof curvature === 'number') return shrunk(smooth, Math.min(1, level / sizes[k]) / curvature);
+      return scoreLocally(smooth, curvature, component.operators[k], this.shares[k], threshold);
+    });
+    if (level > 0) this.curves.set(component, curves);
+    else this.curves.delete(component);
+    let longest = 0;
+    curves.forEach(({ values }, k) => {
+      const change = before ? difference(values, before[k].values) : values;
+      this.add(change, k);
+      longest = Math.max(longest, this.size(change, k));
+    });
     this.evaluate();
+    return longest * (this.problem.bound ?? sum(this.curvature) / this.problem.likelihood.totalWeight);
+  }
+
+  /** Carries each curve on by a share of its last step. The sweep that follows gives it a numerator to match. */
+  private extrapolate(previous: ReadonlyMap<Component, Curve[]>, share: number): void {
+    for (const [component, curves] of this.curves) {
+      const earlier = previous.get(component);
+      if (!earlier) continue;
+      const ahead = curves.map((curve, k) => {
+        const change = scaled(difference(curve.values, earlier[k].values), share);
+        this.add(change, k);
+        addScaled(change, 1, curve.values);
+        return { ...curve, values: change };
+      });
+      this.curves.set(component, ahead);
+    }
+    this.evaluate();
+  }
+
+  /** A Newton step in each intercept in turn. On the scale of a link, it is at most 1. */
+  private moveIntercepts(): number {
+    const { loss, isLocation } = this.problem.likelihood;
+    const reach = loss.quadratic || isLocation ? Infinity : 1;
+    let moved = 0;
+    this.shares.forEach((shares, k) => {
+      const slope = dot(this.perRow(this.gradient, k), shares);
+      const newton = -slope / Math.max(dot(this.perRow(this.curvature, k), shares), this.leastCurvature);
+      const step = Math.max(-reach, Math.min(reach, newton));
+      this.intercept[k] += step;
+      this.add(new Float64Array(shares.length).fill(step), k);
+      this.evaluate();
+      moved = Math.max(moved, Math.abs(slope));
+    });
     return moved;
   }
 
+  private add(change: Float64Array, part: number): void {
+    const { positions } = this.problem.parts[part];
+    for (let i = 0; i < positions.length; i++) this.fitted[positions[i]] += change[i];
+  }
+
+  /** No line search guards the steps, so a loss of residuals takes the curvature of the parabola that bounds it. */
   private evaluate(): void {
-    const { gradient, curvature } = this;
-    const { weights } = this.data.response;
-    this.deviance = 2 * this.objective.evaluate(this.eta, gradient, curvature);
-    for (let i = 0; i < weights.length; i++) {
-      gradient[i] /= weights[i];
-      curvature[i] = Math.max(curvature[i] / weights[i], LEAST_CURVATURE);
-    }
+    const { likelihood } = this.problem;
+    const { fitted, gradient, curvature } = this;
+    this.deviance = 2 * likelihood.evaluate(fitted, gradient, curvature);
+    if (!likelihood.isLocation) return;
+    difference(likelihood.predictor(fitted), likelihood.response.values).forEach((miss, i) => {
+      if (miss !== 0) curvature[i] = Math.max(curvature[i], gradient[i] / miss);
+    });
+  }
+
+  /** One part's derivatives for a unit of weight, times a factor. */
+  private perRow(derivatives: Float64Array, part: number, factor: number = 1): Float64Array {
+    const { positions, weights } = this.problem.parts[part];
+    const values = new Float64Array(positions.length);
+    for (let i = 0; i < values.length; i++) values[i] = (factor * derivatives[positions[i]]) / weights[i];
+    return values;
   }
 
   /** The weighted root mean square. */
-  private size(values: Float64Array): number {
+  private size(values: Float64Array, part: number): number {
+    const shares = this.shares[part];
     let squares = 0;
-    for (let i = 0; i < values.length; i++) squares += this.shares[i] * values[i] * values[i];
+    for (let i = 0; i < values.length; i++) squares += shares[i] * values[i] * values[i];
     return Math.sqrt(squares);
   }
+}
+
+/** The c with Σwₖ(sₖ − c)₊ = threshold, or 0 if there is no positive one. */
+function cutLevel(sizes: readonly number[], parts: readonly Part[], threshold: number): number {
+  let level = 0;
+  let excess = -threshold;
+  let mass = 0;
+  for (const k of [...sizes.keys()].sort((a, b) => sizes[b] - sizes[a])) {
+    excess += parts[k].mass * sizes[k];
+    mass += parts[k].mass;
+    level = Math.max(level, excess / mass);
+  }
+  return level;
+}
+
+function shrunk({ numerator, mean, values }: Curve, factor: number): Curve {
+  return { numerator: scaled(numerator, factor), mean: factor * mean, values: scaled(values, factor) };
+}
+
+/** The curve f = a/(b + λ/‖f‖ₙ), centred, for the smooths a of the numerator and b of the curvature. */
+function scoreLocally(
+  smooth: Curve,
+  curvature: Float64Array,
+  operator: ColumnOperator,
+  shares: Float64Array,
+  threshold: number,
+): Curve {
+  const below = operator.apply(curvature);
+  const ridge = threshold === 0 ? 0 : threshold / solveSize(smooth.values, below, shares, threshold);
+  const raw = smooth.values.map((above, i) => above / (below[i] + ridge));
+  const mean = dot(raw, shares);
+  return { values: shifted(raw, -mean), numerator: shifted(smooth.numerator, -smooth.mean), curvature, ridge, mean };
+}
+
+/** The t = ‖f‖ₙ at which the mean of a²/(b·t + λ)² is 1. Newton's method on its inverse root rises to it from zero. */
+function solveSize(above: Float64Array, below: Float64Array, shares: Float64Array, threshold: number): number {
+  let size = 0;
+  for (let count = 0; count < 100; count++) {
+    let total = 0;
+    let slope = 0;
+    for (let i = 0; i < above.length; i++) {
+      const divisor = below[i] * size + threshold;
+      const part = (shares[i] * above[i] * above[i]) / (divisor * divisor);
+      total += part;
+      slope += (part * below[i]) / divisor;
+    }
+    const step = (total * (Math.sqrt(total) - 1)) / slope;
+    size += step;
+    if (step <= 1e-13 * size) break;
+  }
+  return Math.max(size, Number.MIN_VALUE);
+}
+
+function scaled(values: Float64Array, factor: number): Float64Array {
+  const result = values.slice();
+  scale(result, factor);
+  return result;
+}
+
+function shifted(values: Float64Array, shift: number): Float64Array {
+  const result = values.slice();
+  for (let i = 0; i < result.length; i++) result[i] += shift;
+  return result;
 }

@@ -1,4 +1,5 @@
 import { checkKeys, quote, SummandError, type Tuner } from '@summand/kernel';
+import { lowest } from '@summand/numerics/internal';
 
 /** GCV over all N values of all tasks, (RSS/N)/(1 − df/N)², among fits with df < N (Liu, Lafferty and Wasserman, 2008). */
 export function multiTaskGcv(options: Record<string, never> = {}): Tuner {
@@ -17,7 +18,7 @@ export function multiTaskGcv(options: Record<string, never> = {}): Tuner {
       const scores = points.map(({ deviance, degreesOfFreedom: df }) =>
         df < count ? deviance / count / (1 - df / count) ** 2 : Infinity,
       );
-      return { index: scores.indexOf(Math.min(...scores)), criterion: 'multi-task GCV', scores };
+      return { index: lowest(scores), criterion: 'multi-task GCV', scores };
     },
   };
 }

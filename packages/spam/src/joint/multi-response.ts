@@ -8,12 +8,13 @@ import {
   prepareData,
   type AdditiveModel,
   type AdditivePath,
+  type DataOptions,
   type PathJob,
   type PathMethod,
 } from '@summand/additive';
+import { resolveLoss } from '@summand/additive/internal';
 import {
   checkKeys,
-  checkNumber,
   quote,
   SummandError,
   type Loss,
@@ -22,22 +23,23 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { extent } from '@summand/numerics';
-import { gaussian, kFold } from '@summand/standard';
-import { checkFlag, tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
-import { engineSettings, openJoint, type JointPathOptions, type JointSettings } from './engine.js';
+import { kFold } from '@summand/standard';
+import { tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
+import { engineSettings, openJoint, standardizes, type JointPathOptions, type JointSettings } from './engine.js';
+import { multiResponse, responsesOf } from './loss.js';
 import { scaleRuns, spreadOf } from './runs.js';
 import { supNorm } from './sup-norm.js';
 
-export interface MultiResponseOptions extends JointPathOptions {
+export interface MultiResponseOptions extends JointPathOptions, Pick<DataOptions, 'family'> {
   /** The numeric columns to predict. */
   readonly targets: readonly string[];
-  /** Divide each response by its standard deviation for the fit. Predictions are in its own units. The default is true. */
+  /** Divide each response by its standard deviation for the fit. Predictions are in its own units. The default is true for squared error. */
   readonly standardize?: boolean;
   /** The default is `supNorm()`. */
   readonly penalty?: Penalty;
 }
 
-type Settings = JointSettings & { readonly standardize: boolean };
+type Settings = JointSettings & { readonly standardize: boolean; readonly family: Loss };
 
 /** Fits a curve for each response on one shared set of columns, and chooses λ. */
 export async function multiResponseSpam(
@@ -64,7 +66,7 @@ export const multiResponseMethod: PathMethod<Settings> = /* @__PURE__ */ pathMet
       values: values.map((value) => value / scales[k]),
     }));
     const response = { ...data.response, ...first, extra };
-    const fitter = await openJoint({ ...data, response, loss: multiResponse() }, settings, signal);
+    const fitter = await openJoint({ ...data, response, loss: multiResponse(settings.family) }, settings, signal);
     return {
       ...fitter,
       async fit(lambda) {
@@ -80,42 +82,16 @@ export const multiResponseMethod: PathMethod<Settings> = /* @__PURE__ */ pathMet
   },
 );
 
-/** Squared error summed over the target and its extra columns, each divided by its scale. */
-export function multiResponse(options: { readonly scales?: readonly number[] } = {}): Loss {
-  checkKeys('multiResponse', options, ['scales']);
-  const scales = options.scales?.map((scale) => checkNumber('Each scale', scale, { above: 0 }));
-  return {
-    name: 'multi-response',
-    options: { scales },
-    quadratic: true,
-    bind(response) {
-      const { length } = response.values;
-      const parts = responsesOf(response).map(({ name, values }, k) =>
-        gaussian().bind({ name, values, weights: response.weights.map((weight) => weight / (scales?.[k] ?? 1) ** 2) }),
-      );
-      return {
-        outputs: parts.length,
-        evaluate: (eta, gradient, curvature) =>
-          parts.reduce((total, part, k) => {
-            const [from, to] = [k * length, (k + 1) * length];
-            return (
-              total + part.evaluate(eta.subarray(from, to), gradient?.subarray(from, to), curvature?.subarray(from, to))
-            );
-          }, 0),
-      };
-    },
-  };
-}
-
 function ownKeys(): string[] {
-  return withCommonKeys('smoother', 'targets', 'standardize', 'penalty');
+  return withCommonKeys('smoother', 'targets', 'family', 'standardize', 'penalty');
 }
 
 function job(source: TableInput, options: MultiResponseOptions, reserved?: readonly string[]): PathJob<Settings> {
   const { targets, penalty = supNorm() } = options;
   if (!Array.isArray(targets) || targets.length === 0 || new Set(targets).size < targets.length)
     throw new SummandError('invalid-option', 'targets must be an array of one or more different column names.');
-  const standardize = checkFlag('standardize', options.standardize ?? true);
+  const family = resolveLoss(options.family ?? 'gaussian');
+  const standardize = standardizes(family, options);
   const data = prepareData(
     source,
     { ...options, target: targets[0], family: 'gaussian' },
@@ -127,19 +103,15 @@ function job(source: TableInput, options: MultiResponseOptions, reserved?: reado
       throw new SummandError('invalid-target', `The target ${quote(name)} is constant. Leave it out.`);
   }
   return {
-    data: { ...data, loss: multiResponse({ scales: scalesOf(data.response, standardize) }) },
+    data: { ...data, loss: multiResponse(family, scalesOf(data.response, standardize)) },
     method: 'multi-response',
     title: 'Multi-response sparse additive model',
     engine: multiResponseMethod,
-    settings: { terms: planTerms(data, options), penalty, standardize, ...engineSettings(options) },
+    settings: { terms: planTerms(data, options), penalty, standardize, family, ...engineSettings(options) },
     notes: [
       `Responses: ${targets.map((name) => quote(name)).join(', ')}${standardize ? '; deviances are of standardised values' : ''}`,
     ],
   };
-}
-
-function responsesOf(response: Response): { readonly name: string; readonly values: Float64Array }[] {
-  return [response, ...(response.extra ?? [])];
 }
 
 function scalesOf(response: Response, standardize: boolean): number[] {

@@ -15,6 +15,7 @@ import {
   type PathMethod,
   type TrainingData,
 } from '@summand/additive';
+import { likelihoodOf } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -27,19 +28,20 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { blockOf, meanAndVariance, sum } from '@summand/numerics';
+import { isSquaredError } from '@summand/solver/internal';
 import { factor, kFold } from '@summand/standard';
-import { checkFlag, tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
-import { engineSettings, openJoint, type JointPathOptions, type JointSettings } from './engine.js';
+import { tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
+import { engineSettings, openJoint, standardizes, type JointPathOptions, type JointSettings } from './engine.js';
 import { byTask, rowsByTask } from './by-task.js';
 import { scaleRuns, spreadOf } from './runs.js';
 import { supNormOver } from './sup-norm.js';
 
-export interface MultiTaskOptions extends JointPathOptions, Pick<DataOptions, 'target'> {
+export interface MultiTaskOptions extends JointPathOptions, Pick<DataOptions, 'target' | 'family'> {
   /** The column that says which task each row belongs to. */
   readonly task: string;
-  /** Divide each task's response by its standard deviation for the fit. Predictions are in its own units. The default is true. */
+  /** Divide each task's response by its standard deviation for the fit. Predictions are in its own units. The default is true for squared error. */
   readonly standardize?: boolean;
-  /** A weight on each task's mean squared error, by name. The default is 1. */
+  /** A weight on each task's mean loss, by name. The default is 1. */
   readonly taskWeights?: Readonly<Record<string, number>>;
 }
 
@@ -66,17 +68,20 @@ export async function multiTaskSpamPath(data: TableInput, options: MultiTaskOpti
   return fitPath(job(data, options), options);
 }
 
-/** Solves for responses that are centred and scaled in each task. The tasks' means come back as one more term. */
+/** The tasks' levels are one more term. Squared error takes them out first, by centring and scaling each task's response. */
 export const multiTaskMethod: PathMethod<Settings> = /* @__PURE__ */ pathMethod(
   'multi-task',
   async (data, settings, signal) => {
     const { means, scales, totalWeight, values, weights } = balance(data, settings);
     const terms = settings.terms.map((plan) => ({ ...plan, weight: (plan.weight ?? 1) / totalWeight }));
-    const fitter = await openJoint(
-      { ...data, response: { ...data.response, values, weights } },
-      { ...settings, terms, penalty: supNormOver(scales.length) },
-      signal,
-    );
+    const penalty = supNormOver(scales.length);
+    if (!isSquaredError(data.loss)) {
+      const levels = { name: settings.task, columns: [settings.task], basis: factor(), weight: 0 };
+      const weighted = { ...data, response: { ...data.response, weights } };
+      return openJoint(weighted, { ...settings, terms: [levels, ...terms], penalty }, signal);
+    }
+    const centred = { ...data, response: { ...data.response, values, weights } };
+    const fitter = await openJoint(centred, { ...settings, terms, penalty }, signal);
     const { intercept, levels } = taskMeans(data, settings.task, means);
     return {
       ...fitter,
@@ -95,7 +100,7 @@ export const multiTaskMethod: PathMethod<Settings> = /* @__PURE__ */ pathMethod(
 );
 
 function ownKeys(): string[] {
-  return withCommonKeys('smoother', 'target', 'task', 'standardize', 'taskWeights');
+  return withCommonKeys('smoother', 'target', 'family', 'task', 'standardize', 'taskWeights');
 }
 
 function job(source: TableInput, options: MultiTaskOptions, reserved: readonly string[] = []): PathJob<Settings> {
@@ -104,9 +109,10 @@ function job(source: TableInput, options: MultiTaskOptions, reserved: readonly s
     throw new SummandError('invalid-option', 'Name the column that tells the tasks apart in the option "task".');
   const data = prepareData(
     withLabels(toTable(source), task),
-    { ...options, family: 'gaussian' },
+    { ...options, family: options.family ?? 'gaussian' },
     { reserved: [task, ...reserved], named: namedColumns(options) },
   );
+  likelihoodOf(data, { method: 'a multi-task fit' });
   const tasks = rowsByTask(data.table.column(task));
   for (const [level, { length }] of tasks) {
     if (length >= FEWEST_ROWS) continue;
@@ -124,7 +130,7 @@ function job(source: TableInput, options: MultiTaskOptions, reserved: readonly s
       throw new SummandError('incompatible', `The term ${quote(plan.name)} cannot have its own penalty across tasks.`);
     return { ...plan, columns: [...plan.columns, task], basis: byTask(plan.basis) };
   });
-  const standardize = checkFlag('standardize', options.standardize ?? true);
+  const standardize = standardizes(data.loss, options);
   const settings = { terms, task, standardize, taskWeights, ...engineSettings(options) };
   return {
     // Held-out rows are scored as the objective weighs them. Each fit balances its own rows again.

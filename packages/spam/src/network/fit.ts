@@ -12,7 +12,6 @@ import {
   checkKeys,
   checkNumber,
   checkpoint,
-  inlineExecutor,
   quote,
   runOptionKeys,
   SummandError,
@@ -20,16 +19,20 @@ import {
   type Basis,
   type RunOptions,
   type TableInput,
+  type Tuner,
 } from '@summand/kernel';
 import { blockOf } from '@summand/numerics';
+import { isLocationLoss } from '@summand/solver/internal';
 import { naturalSpline } from '@summand/standard';
+import { spreadOf } from '../joint/runs.js';
 import { checkFlag } from '../options.js';
 import { kernelBasis } from './kernel-basis.js';
-import { AdditiveNetwork, type NetworkTuning } from './model.js';
-import { networkWindow, shareDesign, type NodeFitter, type NodeSettings, type SharedDesign } from './nodes.js';
+import { AdditiveNetwork } from './model.js';
+import { shareDesign, type NodeFitter, type NodeSettings, type SharedDesign } from './nodes.js';
 import { plugInRate } from './rates.js';
-import { rollingWindows, type RollingOriginOptions } from './rolling-origin.js';
+import { type RollingOriginOptions } from './rolling-origin.js';
 import { lagName, prepareSeries, type SeriesOptions, type Transitions } from './series.js';
+import { checkNetwork, tune, validate } from './tuning.js';
 
 export interface NetworkPathOptions extends SeriesOptions, GridOptions, RunOptions {
   /** The shapes of an edge. The default is a natural spline with 3 functions or, with `smoothness`, `kernelBasis()`. */
@@ -47,6 +50,8 @@ export interface NetworkOptions extends NetworkPathOptions, RollingOriginOptions
   readonly lambda?: number;
   /** In place of `lambda`: this constant times the theoretical rate. */
   readonly plugIn?: number;
+  /** Chooses λ in place of the rolling windows. It sees the mean deviance and degrees of freedom of a series. */
+  readonly tuner?: Tuner;
 }
 
 /** The edges of a network at each of some decreasing λ. */
@@ -58,18 +63,19 @@ export interface NetworkPath {
   readonly warnings: readonly string[];
 }
 
-/** Series in one piece of work. It is fixed, so that sums do not depend on the number of threads. */
-const BATCH = 50;
-
 /** Finds which series drives which. Rows are steps in time, and λ is chosen by rolling-origin validation. */
 export async function additiveNetwork(data: TableInput, options: NetworkOptions = {}): Promise<AdditiveNetwork> {
-  checkKeys('additiveNetwork', options, [...pathKeys(), 'lambda', 'plugIn', 'splits', 'testSize']);
+  checkKeys('additiveNetwork', options, [...pathKeys(), 'lambda', 'plugIn', 'tuner', 'splits', 'testSize']);
   const settings = settingsOf(options);
   const { layout, warnings, ...transitions } = prepareSeries(toTable(data), options);
+  checkNetwork(transitions, options);
   const design = shareDesign(transitions, settings, options.signal);
   const given = givenLambda(transitions, settings, options);
-  const tuning = given === undefined ? await validate(design, transitions, settings, options) : undefined;
-  const lambda = given ?? tuning!.lambdas[tuning!.index];
+  const choose = options.tuner ? tune : validate;
+  const { lambda, tuning } =
+    given === undefined
+      ? await choose({ ...transitions, settings }, await gridOf(design, layout.series, options), options, warnings)
+      : { lambda: given, tuning: undefined };
   if (tuning && tuning.index > 0 && tuning.index === tuning.lambdas.length - 1)
     warnings.push('The best λ is the least that was tried. A smaller one may do better.');
   const nodes: AdditiveModel[] = [];
@@ -92,6 +98,7 @@ export async function additiveNetworkPath(data: TableInput, options: NetworkPath
   checkKeys('additiveNetworkPath', options, pathKeys());
   const settings = settingsOf(options);
   const { layout, warnings, ...transitions } = prepareSeries(toTable(data), options);
+  checkNetwork(transitions, {});
   const design = shareDesign(transitions, settings, options.signal);
   const lambdas = await gridOf(design, layout.series, options);
   const edges = lambdas.map((): [string, string][] => []);
@@ -131,7 +138,7 @@ function settingsOf(options: NetworkPathOptions): NodeSettings {
   const { smoothness = 0, tolerance, maxIterations } = options;
   if (smoothness !== 'auto') checkNumber('smoothness', smoothness, { min: 0 });
   const basis = options.basis ?? (smoothness === 0 ? naturalSpline({ df: 3 }) : kernelBasis());
-  if (smoothness === 'auto' ? basis.name !== 'reproducing-kernel' : smoothness > 0 && !basis.roughness)
+  if (smoothness !== 0 && !basis.roughness)
     throw new SummandError(
       'incompatible',
       `This smoothness does not suit the basis ${quote(basis.name)}. Use kernelBasis().`,
@@ -146,13 +153,13 @@ function settingsOf(options: NetworkPathOptions): NodeSettings {
 }
 
 function givenLambda(
-  { past, next, family }: Transitions,
+  { past, next, loss }: Transitions,
   { basis }: NodeSettings,
   options: NetworkOptions,
 ): number | undefined {
   const { lambda, plugIn } = options;
   if (lambda === undefined && plugIn === undefined) return undefined;
-  const [first, second] = ['lambda', 'plugIn', 'splits', 'testSize', ...gridOptionKeys].filter(
+  const [first, second] = ['lambda', 'plugIn', 'tuner', 'splits', 'testSize', ...gridOptionKeys].filter(
     (key) => options[key as keyof NetworkOptions] !== undefined,
   );
   if (second) throw new SummandError('invalid-option', `Give ${first} or ${second}, not both.`);
@@ -160,8 +167,7 @@ function givenLambda(
   const context = { weights: new Float64Array(past.rowCount).fill(1), warn: () => {} };
   const sizes = past.columns.map((column) => blockOf(basis, basis.learn([column], context), [column]).size);
   return (
-    checkNumber('plugIn', plugIn, { above: 0 }) *
-    plugInRate(family, past.rowCount, next.names.length, Math.max(...sizes))
+    checkNumber('plugIn', plugIn, { above: 0 }) * plugInRate(loss, past.rowCount, next.names.length, Math.max(...sizes))
   );
 }
 
@@ -171,36 +177,6 @@ async function gridOf(design: SharedDesign, series: readonly string[], options: 
   let lambdaMax = 0;
   for (const name of series) lambdaMax = Math.max(lambdaMax, (await openNode(design, name)).lambdaMax);
   return grid(lambdaMax);
-}
-
-async function validate(
-  design: SharedDesign,
-  transitions: Transitions,
-  settings: NodeSettings,
-  options: NetworkOptions,
-): Promise<NetworkTuning> {
-  const { executor = inlineExecutor, signal, onProgress } = options;
-  const { names, rowCount } = transitions.next;
-  const windows = rollingWindows(rowCount, options);
-  const lambdas = await gridOf(design, names, options);
-  const batches = Array.from({ length: Math.ceil(names.length / BATCH) }, (_, k) =>
-    names.slice(k * BATCH, (k + 1) * BATCH),
-  );
-  const inputs = windows.flatMap((window) => batches.map((series) => ({ ...window, series })));
-  const sums = await executor.map(networkWindow, { ...transitions, settings, lambdas }, inputs, {
-    signal,
-    onDone: (count) => onProgress?.({ stage: 'tuning', fraction: count / inputs.length }),
-  });
-  const meanOf = (parts: readonly Float64Array[], count: number): number[] =>
-    lambdas.map((_, k) => {
-      const score = parts.reduce((total, part) => total + part[k], 0) / count;
-      return Number.isFinite(score) ? score : Number.MAX_VALUE;
-    });
-  const windowScores = windows.map((_, w) =>
-    meanOf(sums.slice(w * batches.length, (w + 1) * batches.length), names.length),
-  );
-  const scores = meanOf(sums, windows.length * names.length);
-  return { lambdas, scores, windowScores, index: scores.indexOf(Math.min(...scores)) };
 }
 
 async function openNode(design: SharedDesign, name: string): Promise<NodeFitter> {
@@ -215,7 +191,8 @@ async function openNode(design: SharedDesign, name: string): Promise<NodeFitter>
 function nodeModel({ data, nullDeviance }: NodeFitter, fit: PathFit, familyInferred: boolean): AdditiveModel {
   const { names, rowCount } = data.table;
   const { lambda, deviance, converged, gap } = fit;
-  const dispersion = data.loss.dispersion ?? deviance / Math.max(1, rowCount - 1 - fit.degreesOfFreedom);
+  const { loss, response } = data;
+  const dispersion = loss.dispersion ?? deviance / Math.max(1, rowCount - 1 - fit.degreesOfFreedom);
   const sourceRows = new Int32Array(rowCount).map((_, row) => row);
   return buildModel(
     { ...data, predictors: names, sourceRows, sourceRowCount: rowCount, familyInferred, warnings: [] },
@@ -223,6 +200,7 @@ function nodeModel({ data, nullDeviance }: NodeFitter, fit: PathFit, familyInfer
     {
       method: 'network',
       title: 'Additive autoregression',
+      details: isLocationLoss(loss) ? { spread: spreadOf(response.values, response.weights) } : undefined,
       statistics: { deviance, nullDeviance, candidateCount: names.length, lambda, converged, gap, dispersion },
     },
   );

@@ -1,7 +1,7 @@
 // Forecasts by simulation. Feeding means back into a nonlinear model would not give means, so whole futures are drawn.
 import type { AdditiveModel } from '@summand/additive';
 import { checkKeys, checkNumber, quote, SummandError, Table, type Column, type Random } from '@summand/kernel';
-import { createRandom, quantiles, randomPoisson, sum } from '@summand/numerics';
+import { createRandom, quantiles, sum } from '@summand/numerics';
 import { historyOf, type Layout } from './series.js';
 
 export interface ForecastOptions {
@@ -22,7 +22,7 @@ export interface Forecast {
   readonly warnings: readonly string[];
 }
 
-const MOST_COUNT = 1e12;
+const MOST_MEAN = 1e12;
 
 export function forecast(
   table: Table,
@@ -40,9 +40,10 @@ export function forecast(
   const [means, lowers, uppers] = [0, 1, 2].map(() => nodes.map(() => new Float64Array(steps)));
   for (let step = 0; step < steps; step++) {
     const drawn = nodes.map((node, j) => {
-      const expected = node.predict(state);
-      if (step === 0) for (const warning of expected.warnings) warnings.add(warning);
-      const values = expected.map((mean) => draw(node, mean, random));
+      const eta = node.predict(state, { scale: 'link' });
+      if (step === 0) for (const warning of eta.warnings) warnings.add(warning);
+      const expected = node.loss.mean?.(eta, 1) ?? eta;
+      const values = draw(node, eta, expected, random);
       means[j][step] = sum(expected) / draws;
       [lowers[j][step], uppers[j][step]] = quantiles(values, [(1 - level) / 2, (1 + level) / 2]);
       return values;
@@ -64,10 +65,16 @@ function lastHistory(table: Table, layout: Layout, nodes: readonly AdditiveModel
   throw new SummandError('invalid-data', `${needs}, and ${quote(lacking.name)} is missing.`);
 }
 
-function draw({ family, target, statistics }: AdditiveModel, mean: number, random: Random): number {
-  if (family === 'binomial') return Number(random.uniform() < mean);
-  if (family === 'gaussian') return mean + Math.sqrt(statistics.dispersion!) * random.normal();
-  if (mean < MOST_COUNT) return randomPoisson(mean, random);
+function draw(node: AdditiveModel, eta: Float64Array, means: Float64Array, random: Random): Float64Array {
+  const { loss, target, statistics } = node;
+  if (!loss.simulate)
+    throw new SummandError(
+      'incompatible',
+      `A forecast simulates, which the loss ${quote(loss.name)} cannot. Use predict.`,
+    );
+  const response = { name: target, values: means, weights: means.map(() => 1) };
+  const isBounded = !loss.mean || means.every((mean) => mean < MOST_MEAN);
+  if (isBounded) return loss.simulate(eta, response, statistics.dispersion!, random);
   throw new SummandError(
     'numerical-failure',
     `The forecast of ${quote(target)} explodes. Use fewer steps, or a curved basis, which is bounded.`,

@@ -34,6 +34,8 @@ export interface NetworkEdge {
 
 /** The validation score at each λ, over all windows and in each, the earliest first. `index` is the λ chosen. */
 export type NetworkTuning = {
+  /** The rule in words, if a tuner chose. There are then no windows. */
+  readonly criterion?: string;
   readonly lambdas: readonly number[];
   readonly scores: readonly number[];
   readonly windowScores: readonly (readonly number[])[];
@@ -123,7 +125,8 @@ export class AdditiveNetwork implements Model {
 
   summary(): string {
     const { series, edges, tuning } = this;
-    const chosen = tuning ? `, by rolling-origin validation in ${tuning.windowScores.length} windows` : '';
+    const windows = `rolling-origin validation in ${tuning?.windowScores.length} windows`;
+    const chosen = tuning ? `, by ${printable(tuning.criterion ?? windows)}` : '';
     const rows = edges
       .slice(0, MOST_LISTED)
       .map(({ from, to, lag, strength }) => [printable(from), printable(to), String(lag), formatNumber(strength)]);
@@ -155,7 +158,13 @@ export function readNetwork(saved: SavedModel, registry: Registry): AdditiveNetw
       },
       lambda: 'number',
       smoothness: 'number',
-      'tuning?': { lambdas: ['number'], scores: ['number'], windowScores: [['number']], index: 'number' },
+      'tuning?': {
+        'criterion?': 'string',
+        lambdas: ['number'],
+        scores: ['number'],
+        windowScores: [['number']],
+        index: 'number',
+      },
       warnings: ['string'],
       nodes: [{ kind: (kind) => kind === 'additive' }],
     },
@@ -181,11 +190,13 @@ function edgesOf({ series, lags }: Layout, nodes: readonly AdditiveModel[]): Net
       Array.from({ length: lags }, (_, k) => [lagName(from, k + 1), { from, lag: k + 1 }] as const),
     ),
   );
-  const edges = nodes.flatMap(({ target, family, terms, statistics }) =>
+  const edges = nodes.flatMap(({ target, loss, terms, statistics, details }) =>
     terms.map(({ name, importance }) => {
       const source = sources.get(name);
       checkSaved(source !== undefined, `the term ${name} is not a lag of any series`);
-      const unit = family === 'gaussian' ? Math.sqrt(statistics.nullDeviance / statistics.rowCount) : 1;
+      const unit = loss.quadratic
+        ? Math.sqrt(statistics.nullDeviance / statistics.rowCount)
+        : Number(details.spread ?? 1);
       return { from: source.from, to: target, lag: source.lag, term: name, importance, strength: importance / unit };
     }),
   );

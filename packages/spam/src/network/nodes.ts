@@ -1,10 +1,10 @@
 // The regressions of a network, one for each series. They all read the same blocks, which are built once.
 import { learnTerm, predictorOn, type LearnedTerm, type PathFit, type TrainingData } from '@summand/additive';
-import { checkpoint, type Basis, type Loss, type Task } from '@summand/kernel';
-import { blockOf, extent } from '@summand/numerics';
+import { likelihoodOf } from '@summand/additive/internal';
+import { checkpoint, type Basis, type Refit, type RefitRequest, type Task } from '@summand/kernel';
+import { blockOf, extent, norm } from '@summand/numerics';
 import { BlockCache, createPathSolver, type SolverTerm } from '@summand/solver';
-import { binomial, doublePenalty, gaussian, groupLasso, poisson } from '@summand/standard';
-import { spreadOf } from '../joint/runs.js';
+import { doublePenalty, groupLasso } from '@summand/standard';
 import { kernelEigenvalues, smoothnessRate } from './rates.js';
 import type { Transitions } from './series.js';
 
@@ -21,8 +21,8 @@ export interface NodeFitter {
   readonly data: TrainingData;
   readonly lambdaMax: number;
   readonly nullDeviance: number;
-  /** What the network's λ is multiplied by for this series. */
-  readonly scale: number;
+  /** What the deviances of this series are divided by, before they are averaged with the others'. */
+  readonly unit: number;
   fit(lambda: number): PathFit;
 }
 
@@ -36,12 +36,11 @@ export interface SharedDesign {
 
 /** Learns each lagged column's basis from these transitions. */
 export function shareDesign(
-  { past, next, family }: Transitions,
+  { past, next, loss }: Transitions,
   settings: NodeSettings,
   signal?: AbortSignal,
 ): SharedDesign {
   const { basis, tolerance, maxIterations } = settings;
-  const loss = lossOf(family);
   const weights = new Float64Array(past.rowCount).fill(1);
   const dataOf = (name: string): TrainingData => ({
     table: past,
@@ -65,7 +64,11 @@ export function shareDesign(
       const { response } = data;
       const [least, greatest] = extent(response.values);
       if (least === greatest) return undefined;
-      const scale = settings.standardize ? spreadOf(response.values, weights) : 1;
+      const likelihood = likelihoodOf(data, { method: 'a network' });
+      const empty = likelihood.at(likelihood.constant(likelihood.nullFit.intercept));
+      // Under a canonical link, the gradient's root mean square is the standard deviation of the series.
+      const scale = settings.standardize ? norm(empty.gradient) / Math.sqrt(past.rowCount) : 1;
+      const unit = settings.standardize && !loss.dispersion ? (2 * empty.loss) / past.rowCount : 1;
       const solver = await createPathSolver(
         { terms, response, loss, penalty, tolerance, maxIterations },
         { signal, cache },
@@ -77,52 +80,56 @@ export function shareDesign(
           terms: solution.terms.map(({ index, ...numbers }) => ({ term: learned[index], ...numbers })),
         };
       };
-      return { data, scale, fit, lambdaMax: solver.lambdaMax / scale, nullDeviance: solver.nullDeviance };
+      return { data, unit, fit, lambdaMax: solver.lambdaMax / scale, nullDeviance: solver.nullDeviance };
     },
   };
 }
 
-export function lossOf(family: Transitions['family']): Loss {
-  return { gaussian, poisson, binomial }[family]();
-}
-
-interface WindowShared extends Transitions {
+export interface WindowShared extends Transitions {
   readonly settings: NodeSettings;
-  readonly lambdas: readonly number[];
+  /** Score by Pearson's (x − μ)²/μ, in place of the deviance. */
+  readonly pearson?: boolean;
 }
 
-interface Window {
-  readonly rows: Int32Array;
-  readonly testRows: Int32Array;
-  readonly series: readonly string[];
-}
-
-/** For some series in one window, the sum of their test scores at each λ. Knots and scales come from its training rows. */
-export const networkWindow: Task<WindowShared, Window, Float64Array> = {
+/** Fits some series, or all, and averages their points and scores. Knots and scales come from the training rows. */
+export const networkWindow: Task<WindowShared, RefitRequest & { readonly series?: readonly string[] }, Refit> = {
   name: 'network-window',
-  async run({ past, next, family, settings, lambdas }, { rows, testRows, series }, signal) {
-    const design = shareDesign({ past: past.take(rows), next: next.take(rows), family }, settings, signal);
-    const predictor = predictorOn(past.take(testRows));
+  async run({ past, next, loss, settings, pearson }, request, signal) {
+    const { rows, testRows = new Int32Array(0), lambdas = [], series = next.names, keepPredictors } = request;
+    const training = rows ? { past: past.take(rows), next: next.take(rows), loss } : { past, next, loss };
+    const design = shareDesign(training, settings, signal);
+    const predict = predictorOn(past.take(testRows));
     const observed = next.select(series).take(testRows);
-    const scores = new Float64Array(lambdas.length);
-    for (const name of series) {
+    const weights = new Float64Array(testRows.length).fill(1);
+    const points = lambdas.map((lambda) => ({ lambda, deviance: 0, degreesOfFreedom: 0, termCount: 0 }));
+    const scores = lambdas.map(() => ({
+      deviance: 0,
+      predictor: keepPredictors ? new Float64Array(series.length * testRows.length) : undefined,
+    }));
+    let lambdaMax = 0;
+    for (const [j, name] of series.entries()) {
       const node = await design.open(name);
-      for (let k = 0; node && k < lambdas.length; k++) {
+      if (!node) continue;
+      lambdaMax = Math.max(lambdaMax, node.lambdaMax);
+      const values = observed.numbers(name);
+      for (const [k, point] of points.entries()) {
         await checkpoint(signal);
-        scores[k] += testScore(node, predictor(node.fit(lambdas[k])), observed.numbers(name));
+        const fit = node.fit(point.lambda);
+        point.deviance += fit.deviance / node.unit / series.length;
+        point.degreesOfFreedom += fit.degreesOfFreedom / series.length;
+        point.termCount += fit.termCount / series.length;
+        if (testRows.length === 0) continue;
+        const eta = predict(fit);
+        const total = pearson
+          ? loss.mean!(eta, 1).reduce((soFar, mean, i) => soFar + (values[i] - mean) ** 2 / mean, 0)
+          : (2 * loss.bind({ name, values, weights }).evaluate(eta)) / node.unit;
+        scores[k].deviance += total / testRows.length / series.length;
+        scores[k].predictor?.set(eta, j * testRows.length);
       }
     }
-    return scores;
+    return { lambdaMax, points, scores: testRows.length > 0 ? scores : [] };
   },
 };
-
-/** Pearson's mean of (x − μ)²/μ for counts; otherwise the mean deviance, of standardised values if they are Gaussian. */
-function testScore({ data: { loss, response }, scale }: NodeFitter, eta: Float64Array, values: Float64Array): number {
-  if (loss.name === 'poisson')
-    return loss.mean!(eta, 1).reduce((total, mean, i) => total + (values[i] - mean) ** 2 / mean, 0) / values.length;
-  const deviance = 2 * loss.bind({ ...response, values, weights: values.map(() => 1) }).evaluate(eta);
-  return deviance / values.length / (loss.quadratic ? scale ** 2 : 1);
-}
 
 function defaultSmoothness(terms: readonly SolverTerm[], transitions: number, series: number): number {
   return terms.reduce((most, { basis, state, columns }) => {

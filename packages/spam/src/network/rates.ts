@@ -1,10 +1,13 @@
 // The tuning rates of Zhou and Raskutti (2019), for T transitions of d series.
-import type { Block } from '@summand/kernel';
-import { crossProduct, findRoot, gramOf, symmetricEigen, whiten } from '@summand/numerics';
+import type { Block, Loss } from '@summand/kernel';
+import { findRoot, gramOf, symmetricEigen, whiten } from '@summand/numerics';
+import { sandwich } from '@summand/numerics/internal';
+import { computesSame } from '@summand/solver/internal';
+import { poisson } from '@summand/standard';
 
 /** The rate of λ, without its constant, for r functions on each edge. */
-export function plugInRate(family: string, transitions: number, series: number, functions: number): number {
-  return family === 'poisson'
+export function plugInRate(loss: Loss, transitions: number, series: number, functions: number): number {
+  return computesSame(loss, poisson())
     ? Math.log(Math.max(2, series)) * Math.log(transitions) * Math.sqrt(functions / transitions)
     : Math.sqrt(Math.log(Math.max(2, series * functions)) / transitions);
 }
@@ -36,6 +39,7 @@ export function kernelEigenvalues(block: Block, roughness: Float64Array, rowCoun
     size,
     center.map((_, j) => 1e-12 * roughness[j * size + j] + Number.MIN_VALUE),
   );
-  const variances = crossProduct(units, crossProduct(covariance, units, size), size);
-  return symmetricEigen(variances, units.length / size).values.map((value) => Math.max(0, value));
+  return symmetricEigen(sandwich(covariance, units, size), units.length / size).values.map((value) =>
+    Math.max(0, value),
+  );
 }

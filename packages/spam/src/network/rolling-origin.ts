@@ -1,4 +1,6 @@
 import { checkKeys, checkNumber, SummandError, type Tuner } from '@summand/kernel';
+import { lowest } from '@summand/numerics/internal';
+import type { Split } from '@summand/standard/internal';
 
 export type RollingOriginOptions = {
   /** How many windows. The default is 3. */
@@ -23,16 +25,13 @@ export function rollingOrigin(options: RollingOriginOptions = {}): Tuner {
         return Number.isNaN(score) ? Infinity : score;
       });
       const criterion = `rolling-origin validation in ${refits.length} windows`;
-      return { index: scores.indexOf(Math.min(...scores)), criterion, scores, heldOut: 'deviance' };
+      return { index: lowest(scores), criterion, scores, heldOut: 'deviance' };
     },
   };
 }
 
 /** Windows of one length, the earliest first, each a test's length after the one before. */
-export function rollingWindows(
-  rowCount: number,
-  options: RollingOriginOptions,
-): { rows: Int32Array; testRows: Int32Array }[] {
+export function rollingWindows(rowCount: number, options: RollingOriginOptions): Split[] {
   checkWindows(options);
   const { splits = 3, testSize = Math.max(1, Math.floor((0.3 * rowCount) / splits)) } = options;
   const length = rowCount - splits * testSize;

@@ -1,8 +1,8 @@
 // From a table with a row for each step to the transitions that an autoregression learns from.
-import { checkChoice, checkNumber, quote, quoteAll, SummandError, Table, type Column } from '@summand/kernel';
+import type { Family } from '@summand/additive';
+import { resolveLoss } from '@summand/additive/internal';
+import { checkNumber, quote, quoteAll, SummandError, Table, type Column, type Loss } from '@summand/kernel';
 import { extent, quantiles } from '@summand/numerics';
-
-export type SeriesFamily = 'gaussian' | 'poisson' | 'binomial';
 
 export interface SeriesOptions {
   /** The series. The default is every column but the time. */
@@ -12,8 +12,8 @@ export interface SeriesOptions {
   readonly time?: string;
   /** How many earlier steps each value depends on. The default is 1. */
   readonly lags?: number;
-  /** The default is binomial if all values are 0 or 1, Poisson if all are counts, and otherwise Gaussian. */
-  readonly family?: SeriesFamily;
+  /** Any smooth loss. The default is binomial if all values are 0 or 1, Poisson if all are counts, and otherwise Gaussian. */
+  readonly family?: Family | Loss;
 }
 
 /** How the rows of a table line up in time. */
@@ -28,7 +28,7 @@ export type Layout = {
 export interface Transitions {
   readonly past: Table;
   readonly next: Table;
-  readonly family: SeriesFamily;
+  readonly loss: Loss;
 }
 
 /** Rows further apart than this many steps have a gap between them. Months differ in length by less. */
@@ -69,7 +69,7 @@ export function prepareSeries(
   return {
     past: history.take(rows.map((row) => row - 1)),
     next: present.take(rows),
-    family: familyOf(present, options.family),
+    loss: resolveLoss(options.family ?? inferFamily(present)),
     layout,
     warnings,
   };
@@ -157,8 +157,7 @@ function usableSeries(
   return series;
 }
 
-function familyOf(series: Table, given: SeriesFamily | undefined): SeriesFamily {
-  if (given !== undefined) return checkChoice('family', given, ['gaussian', 'poisson', 'binomial'] as const);
+function inferFamily(series: Table): Family {
   const all = (test: (value: number) => boolean): boolean =>
     series.names.every((name) => series.numbers(name).every((value) => Number.isNaN(value) || test(value)));
   if (all((value) => value === 0 || value === 1)) return 'binomial';

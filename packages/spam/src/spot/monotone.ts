@@ -1,6 +1,7 @@
 // The response step of SPOT: the non-decreasing spline h of y, with mean 0 and variance 1, that is nearest a predictor.
 import type { Column, Loss, Response } from '@summand/kernel';
-import { addScaled, cholesky, choleskySolve, dot, extent, meanAndVariance, sum } from '@summand/numerics';
+import { addScaled, dot, extent, meanAndVariance, sum } from '@summand/numerics';
+import { solveActiveSet } from '@summand/solver';
 import { bspline } from '@summand/standard';
 
 export interface ResponseSpline {
@@ -48,7 +49,7 @@ export class MonotoneCone {
   nearest(eta: Float64Array, where: 'rows' | 'grid'): Float64Array {
     const { size, gram, response } = this;
     const overlaps = this.overlaps(eta);
-    const steps = nonNegativeSolve(gram, overlaps);
+    const steps = solveActiveSet({ gram, linear: overlaps, nonnegativeFrom: 0 }).x;
     const length = Math.sqrt(Math.max(0, dot(steps, overlaps)));
     const [y, ramps] = where === 'rows' ? [response.values, this.onRows] : [this.grid, this.onGrid];
     if (length < 1e-12) {
@@ -100,37 +101,4 @@ function subdivide({ breaks, degree }: { breaks: number[]; degree: number }): Fl
 function cumulate(functions: Float64Array[]): Float64Array[] {
   for (let j = functions.length - 2; j >= 0; j--) addScaled(functions[j], 1, functions[j + 1]);
   return functions;
-}
-
-/** Minimises xᵀGx/2 − bᵀx over x ≥ 0, by the active-set method of Lawson and Hanson (1974). */
-function nonNegativeSolve(gram: Float64Array, b: Float64Array): Float64Array {
-  const size = b.length;
-  const x = new Float64Array(size);
-  const least = 1e-12 * Math.max(...b.map(Math.abs));
-  let free: number[] = [];
-  for (let round = 0; round < 10 * size; round++) {
-    const pulls = b.map((value, j) => (free.includes(j) ? 0 : value - dot(x, gram.subarray(j * size, (j + 1) * size))));
-    const strongest = Math.max(...pulls);
-    if (!(strongest > least)) break;
-    free.push(pulls.indexOf(strongest));
-    for (let reach = 0; reach < 1;) {
-      const aim = solveOn(free, gram, b);
-      const reaches = free.map((j, k) => (aim[k] < 0 ? x[j] / (x[j] - aim[k]) : Infinity));
-      reach = Math.min(1, ...reaches);
-      free.forEach((j, k) => (x[j] = reaches[k] === reach ? 0 : x[j] + reach * (aim[k] - x[j])));
-      free = free.filter((j) => x[j] > 0);
-    }
-  }
-  return x;
-}
-
-/** A trace of ridge covers ramps that the rows cannot tell apart, as when a piece is empty. */
-function solveOn(free: readonly number[], gram: Float64Array, b: Float64Array): Float64Array {
-  const part = Float64Array.from(
-    free.flatMap((j) => free.map((i) => gram[j * b.length + i] * (i === j ? 1 + 1e-12 : 1))),
-  );
-  return choleskySolve(
-    cholesky(part, free.length)!,
-    Float64Array.from(free, (j) => b[j]),
-  );
 }

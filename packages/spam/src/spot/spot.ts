@@ -62,7 +62,7 @@ export async function spotPath(data: TableInput, options: SpotOptions): Promise<
 
 /** The transformation of the target that a SPOT model learned: h at increasing values of y. */
 export function responseTransformation(model: AdditiveModel): Transformation {
-  if (model.family === 'transformed-response') return (model.toJSON().loss as { options: Transformation }).options;
+  if (model.method === 'spot') return (model.toJSON().loss as { options: Transformation }).options;
   throw new SummandError(
     'incompatible',
     `A model fitted by ${quote(model.method)} has no transformation of its target.`,
