@@ -3,6 +3,6 @@ export { choleskyInverse, factorise, inverseTranspose } from './cholesky.js';
 export * from './matrices.js';
 export { shrunkLength } from './shrink.js';
 export { rowSoftmax, softmax } from './softmax.js';
-export { difference, lowest, range, stepFrom } from './vector.js';
+export { centred, difference, isConstant, lowest, range, stepFrom } from './vector.js';
 export { clampedKnots, fillSplines } from './b-splines.js';
 export * from './row-matrices.js';

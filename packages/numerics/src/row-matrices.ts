@@ -36,3 +36,12 @@ export function invert(matrix: Rows, tolerance: number = 1e-10): Rows | undefine
   }
   return rows;
 }
+
+/** XᵀX over the divisor. */
+export function gramOfColumns(columns: readonly Float64Array[], divisor: number = 1): Float64Array {
+  const size = columns.length;
+  const gram = new Float64Array(size * size);
+  for (let j = 0; j < size; j++)
+    for (let k = 0; k <= j; k++) gram[j * size + k] = gram[k * size + j] = dot(columns[j], columns[k]) / divisor;
+  return gram;
+}

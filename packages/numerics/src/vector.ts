@@ -61,6 +61,19 @@ export function meanAndVariance(a: Float64Array, weights: Float64Array): [number
   return [mean, squares / total];
 }
 
+export function isConstant(a: Float64Array): boolean {
+  for (let i = 1; i < a.length; i++) if (a[i] !== a[0]) return false;
+  return true;
+}
+
+/** The values less their mean. A constant gives exact zeros. */
+export function centred(a: Float64Array): Float64Array {
+  const mean = isConstant(a) ? a[0] : sum(a) / a.length;
+  const result = a.slice();
+  for (let i = 0; i < a.length; i++) result[i] -= mean;
+  return result;
+}
+
 /** a − b. */
 export function difference(a: Float64Array, b: Float64Array): Float64Array {
   return stepFrom(a, -1, b);

@@ -2,6 +2,7 @@
 import { learnTerm, planTerms, type AdditiveFit, type LearnedTerm, type PreparedData } from '@summand/additive';
 import type { Basis } from '@summand/kernel';
 import { addScaled, blockOf, dot, sum, whiten } from '@summand/numerics';
+import { gramOfColumns } from '@summand/numerics/internal';
 
 export interface Design {
   readonly terms: readonly LearnedTerm[];
@@ -50,15 +51,6 @@ export function fitOf({ terms, owners, means }: Design, intercept: number, beta:
     intercept: Float64Array.of(intercept),
     terms: fitted.filter(({ degreesOfFreedom }) => degreesOfFreedom > 0),
   };
-}
-
-/** XᵀX over the divisor. */
-export function gramOfColumns(columns: readonly Float64Array[], divisor: number = 1): Float64Array {
-  const size = columns.length;
-  const gram = new Float64Array(size * size);
-  for (let j = 0; j < size; j++)
-    for (let k = 0; k <= j; k++) gram[j * size + k] = gram[k * size + j] = dot(columns[j], columns[k]) / divisor;
-  return gram;
 }
 
 /** Gives the least-squares coefficients of any target on these columns. Those that the others span get zero. */

@@ -1,6 +1,7 @@
 // The nonlinear supervised principal component of a group (Zambom and Akritas, 2012, section 2.1).
 import { createRandom, normalCdf, shuffle, symmetricEigen } from '@summand/numerics';
-import { centered, combination, gramMatrix, standardized } from './columns.js';
+import { centred, combination, gramOfColumns } from '@summand/numerics/internal';
+import { standardized } from './columns.js';
 import type { Settings } from './settings.js';
 import { windowStatistic } from './window.js';
 
@@ -17,7 +18,7 @@ export class GroupScorer {
     columns: readonly Float64Array[],
     private readonly settings: Settings,
   ) {
-    this.#columns = columns.map(settings.standardize ? standardized : centered);
+    this.#columns = columns.map(settings.standardize ? standardized : centred);
     // Ties are broken at random, since the order of the rows may follow the target.
     this.#shuffled = shuffle(Int32Array.from(columns[0].keys()), createRandom(settings.seed).fork(-1));
     this.#orders = this.#columns.map((column) => this.#orderOf(column));
@@ -41,7 +42,7 @@ export class GroupScorer {
 
   component(kept: readonly number[]): Float64Array {
     const columns = kept.map((j) => this.#columns[j]);
-    const { vectors } = symmetricEigen(gramMatrix(columns), columns.length);
+    const { vectors } = symmetricEigen(gramOfColumns(columns), columns.length);
     return combination(columns, vectors.subarray(vectors.length - columns.length));
   }
 

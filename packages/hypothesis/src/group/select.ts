@@ -14,7 +14,8 @@ import {
   type Task,
 } from '@summand/kernel';
 import { extendOrthonormal } from '@summand/numerics';
-import { combination, responseOf, standardized, vectorsOf } from './columns.js';
+import { combination } from '@summand/numerics/internal';
+import { responseOf, standardized, vectorsOf } from './columns.js';
 import { GroupScorer } from './component.js';
 import { settingsOf, WINDOW_KEYS, type Settings, type WindowOptions } from './settings.js';
 import { slicedDirections } from './sir.js';

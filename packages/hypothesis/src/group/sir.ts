@@ -1,6 +1,6 @@
 // Sliced inverse regression (Li, 1991): the directions along which the covariates' mean moves with the response.
 import { chiSquared, dot, symmetricEigen } from '@summand/numerics';
-import { combination, gramMatrix } from './columns.js';
+import { combination, gramOfColumns } from '@summand/numerics/internal';
 
 /** A local linear fit holds the test's level in at most this many dimensions. */
 const MOST_DIRECTIONS = 3;
@@ -13,7 +13,7 @@ export function slicedDirections(
   count?: number,
 ): Float64Array[] {
   const [n, size] = [y.length, columns.length];
-  const { values, vectors } = symmetricEigen(gramMatrix(columns), size);
+  const { values, vectors } = symmetricEigen(gramOfColumns(columns), size);
   const ridge = size > n / 2 ? 1 : 1e-9;
   const whitening = Array.from(values, (value, k) =>
     vectors.slice(k * size, (k + 1) * size).map((entry) => entry / Math.sqrt(Math.max(value, 0) / n + ridge)),
@@ -23,7 +23,7 @@ export function slicedDirections(
     const totals = Float64Array.from(columns, (column) => rows.reduce((all, row) => all + column[row], 0));
     return Float64Array.from(whitening, (axis) => dot(axis, totals) / Math.sqrt(n * rows.length));
   });
-  const between = symmetricEigen(gramMatrix(means), means.length);
+  const between = symmetricEigen(gramOfColumns(means), means.length);
   const strengths = between.values.toReversed();
   const rank = Math.min(size, means.length - 1);
   const isMore = (k: number): boolean => {

@@ -1,5 +1,6 @@
 // The rows in order of x, the null model, and the directions in which a test looks for departures from it.
 import { prepareData } from '@summand/additive';
+import { isMissingAt } from '@summand/additive/internal';
 import { quote, SummandError, takeValues, toTable, type Column, type TableInput } from '@summand/kernel';
 import { createRandom, extendOrthonormal, norm, residualFrom, shuffle } from '@summand/numerics';
 
@@ -89,7 +90,7 @@ function sortedRows(
   const { table, response } = prepared;
   const columns = table.select(names).columns;
   const rows = Int32Array.from(response.values.keys()).filter((i) =>
-    columns.every((column) => (column.type === 'numeric' ? !Number.isNaN(column.values[i]) : column.codes[i] >= 0)),
+    columns.every((column) => !isMissingAt(column, i)),
   );
   const values = table.numbers(x);
   shuffle(rows, createRandom(seed)).sort((a, b) => values[a] - values[b]);

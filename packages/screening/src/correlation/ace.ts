@@ -1,7 +1,8 @@
 // Maximum correlation by alternating conditional expectations (Breiman and Friedman, 1985; Huang, 2016, section 2.4).
 import type { JsonObject } from '@summand/kernel';
 import { averageRanks } from '@summand/numerics';
-import { isConstant, standardised } from '../screen/columns.js';
+import { isConstant } from '@summand/numerics/internal';
+import { standardised } from '../screen/columns.js';
 import { marginalMethod } from '../screen/marginal.js';
 import type { Screener } from '../screen/screener.js';
 import { MOST_LABELS, supersmoother } from './supersmoother.js';

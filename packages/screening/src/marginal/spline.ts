@@ -1,6 +1,7 @@
 // Screeners built on the least-squares spline fit m̂ of the target on one column.
 import { checkKeys, checkNumber, SummandError } from '@summand/kernel';
-import { averageRanks, centredBasis, dot, splineColumns, sum } from '@summand/numerics';
+import { averageRanks, centredBasis, dot, splineColumns } from '@summand/numerics';
+import { centred } from '@summand/numerics/internal';
 import { marginalMethod, type ColumnScorer } from '../screen/marginal.js';
 import type { Screener } from '../screen/screener.js';
 
@@ -58,9 +59,4 @@ export function splinesOf(x: Float64Array, df: number): Float64Array[] {
 
 function onBasis(df: number, score: (basis: Float64Array[]) => number): ColumnScorer {
   return { mostLabels: df + 1, score: (x) => score(centredBasis(splinesOf(x, df))) };
-}
-
-function centred(values: Float64Array): Float64Array {
-  const mean = sum(values) / values.length;
-  return values.map((value) => value - mean);
 }

@@ -1,7 +1,7 @@
 // The loss of a black-box learner when the columns carry false measurement error of precision λᵐ (White, 2017, section 4.3).
 import { SummandError } from '@summand/kernel';
 import { addScaled, centredBasis, createRandom, extendOrthonormal } from '@summand/numerics';
-import { gramOfColumns } from '../design.js';
+import { gramOfColumns } from '@summand/numerics/internal';
 import type { Learner } from './learner.js';
 import { shrinkage } from './linear.js';
 import { supportOf } from './simplex.js';

@@ -3,9 +3,9 @@
 import { buildModel, type AdditiveModel } from '@summand/additive';
 import { checkChoice, checkKeys, checkNumber, runOptionKeys, SummandError, type TableInput } from '@summand/kernel';
 import { addScaled, cholesky, choleskySolve, dot, meanAndVariance, norm } from '@summand/numerics';
-import { lowest } from '@summand/numerics/internal';
+import { gramOfColumns, lowest } from '@summand/numerics/internal';
 import { linear } from '@summand/standard';
-import { designOf, fitOf, gramOfColumns, leastSquaresOn } from '../design.js';
+import { designOf, fitOf, leastSquaresOn } from '../design.js';
 import { standardised } from '../screen/columns.js';
 import { criterionOf, type SelectionCriterion } from './criteria.js';
 import { prepareSelection, selectionKeys, type SelectionOptions } from './kernel-fits.js';

@@ -2,6 +2,7 @@
 import { rowsByLabel } from '@summand/additive';
 import type { Column, FactorColumn } from '@summand/kernel';
 import { quantiles } from '@summand/numerics';
+import { isConstant } from '@summand/numerics/internal';
 import type { ScreenContext } from './screener.js';
 
 /** The values, with the median in each gap. Such a column scores by chance no higher than a complete one. */
@@ -15,11 +16,6 @@ export function filled(values: Float64Array): Float64Array {
 export function hasGaps(values: Float64Array): boolean {
   for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) return true;
   return false;
-}
-
-export function isConstant(values: Float64Array): boolean {
-  for (let i = 1; i < values.length; i++) if (values[i] !== values[0]) return false;
-  return true;
 }
 
 /** The rows of each label, a missing one included, that has more than one row and not all of them. */

@@ -8,7 +8,8 @@ import {
   type JsonObject,
   type Task,
 } from '@summand/kernel';
-import { filled, indicator, isConstant, isUseless, labelRows } from './columns.js';
+import { isConstant } from '@summand/numerics/internal';
+import { filled, indicator, isUseless, labelRows } from './columns.js';
 import type { ScreenContext, Screener, ScreenTarget } from './screener.js';
 
 /** Scores columns against one target. */

@@ -17,7 +17,8 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { fewDistinct } from '@summand/numerics';
-import { hasGaps, isConstant, isUseless } from './columns.js';
+import { isConstant } from '@summand/numerics/internal';
+import { hasGaps, isUseless } from './columns.js';
 import type { ScreenTarget } from './screener.js';
 
 /** Each call starts a pass over a wide table: some of its columns at a time, each with all rows. */

@@ -1,7 +1,7 @@
 // The variance of the noise from differences of neighbours, without a fit (Eubank, 1999, sections 2.4, 3.3 and 4.8).
 import { checkChoice, checkKeys, SummandError, takeValues, type TableInput } from '@summand/kernel';
-import { dot, extendOrthonormal, pseudoResiduals, residualFrom } from '@summand/numerics';
-import { curveDataKeys, orderOf, readSample, type CurveData, type Sample } from './fit/sample.js';
+import { dot, extendOrthonormal, pseudoResiduals, residualFrom, sortOrder } from '@summand/numerics';
+import { curveDataKeys, readSample, type CurveData, type Sample } from './fit/sample.js';
 
 export const DIFFERENCE_METHODS = ['gsjs', 'rice', 'hall'] as const;
 export type DifferenceMethod = (typeof DIFFERENCE_METHODS)[number];
@@ -36,7 +36,7 @@ export function differencesOf(
   sample: Sample,
   method: DifferenceMethod,
 ): { differences(y: Float64Array): Float64Array; transposedSquare(v: Float64Array): number } {
-  const order = orderOf(sample.x[0]);
+  const order = sortOrder(sample.x[0]);
   const [x, weights] = [takeValues(sample.x[0], order), takeValues(sample.response.weights, order)];
   function ofSorted(y: Float64Array): Float64Array {
     if (method === 'gsjs') return pseudoResiduals(x, y, weights);

@@ -1,7 +1,8 @@
 // The additive model of a fit, with what its reader should be told.
 import { buildModel, type AdditiveModel, type PreparedData, type TermKind } from '@summand/additive';
 import { quoteAll, type JsonObject } from '@summand/kernel';
-import { blockOf, dot, sum } from '@summand/numerics';
+import { blockOf, dot } from '@summand/numerics';
+import { centred } from '@summand/numerics/internal';
 import type { QuadraticOptions, QuadraticSolution } from '@summand/solver';
 import type { PenalisedTerm } from './penalised-terms.js';
 
@@ -100,9 +101,6 @@ function isStraight({ data, terms, solution }: GamFit, index: number): boolean {
   if (degreesOfFreedom > 1 + VANISHED || column.type === 'factor') return false;
   const curve = new Float64Array(column.values.length);
   blockOf(basis, state, [column]).multiply(coefficients, curve);
-  const [x, y] = [column.values, curve].map((values) => {
-    const mean = sum(values) / values.length;
-    return values.map((value) => value - mean);
-  });
+  const [x, y] = [column.values, curve].map(centred);
   return dot(x, y) ** 2 > (1 - BENT) * dot(x, x) * dot(y, y);
 }

@@ -1,18 +1,18 @@
 // A trial of localLikelihood: one small optimisation at each distinct x.
 import { SummandError, takeValues } from '@summand/kernel';
-import { sum } from '@summand/numerics';
+import { sortOrder, sum } from '@summand/numerics';
 import type { LocalRule } from '../family.js';
 import { localCurve, localEstimator, type LocalData } from '../kernels/local-loss.js';
 import { nodeMeans, spread, type Design } from '../nodes.js';
 import { leaveOneOut } from './criteria.js';
 import type { Fitter } from './least-squares.js';
 import type { Reweighting } from './reweighted.js';
-import { orderOf, type Sample } from './sample.js';
+import type { Sample } from './sample.js';
 
 export function localFitter(rule: LocalRule, design: Design, sample: Sample, scheme: Reweighting): Fitter {
   if (sample.linear.length > 0)
     throw new SummandError('incompatible', 'localLikelihood takes no linear terms. Use localPolynomial.');
-  const order = orderOf(design.x);
+  const order = sortOrder(design.x);
   const [x, y, weights] = [design.x, sample.response.values, design.weights].map((list) => takeValues(list, order));
   const local: LocalData = { x, y, weights, start: scheme.start[0], unit: scheme.unit, bound: scheme.bound };
   return (bandwidth) => {

@@ -1,5 +1,6 @@
 // The rows and columns that a smoother learns from.
 import { prepareData, takeRows, type DataOptions } from '@summand/additive';
+import { hasMissing, isMissingAt, usedLevels } from '@summand/additive/internal';
 import {
   quote,
   SummandError,
@@ -58,16 +59,11 @@ export function readSample(
   const prepared = prepareData(source, { target, weights, family, columns: names }, { named: names });
   const warnings = [...prepared.warnings];
   const columns = prepared.table.select(names).columns;
-  const missing = new Uint8Array(prepared.table.rowCount);
-  for (const column of columns) {
-    for (let i = 0; i < missing.length; i++)
-      if (column.type === 'numeric' ? Number.isNaN(column.values[i]) : column.codes[i] < 0) missing[i] = 1;
-  }
-  const kept = missing.includes(1) ? Int32Array.from(missing.keys()).filter((i) => !missing[i]) : undefined;
-  if (kept)
-    warnings.push(
-      `Rows left out for a missing value in ${names.map(quote).join(' or ')}: ${missing.length - kept.length}.`,
-    );
+  const gappy = columns.filter(hasMissing);
+  const isComplete = (row: number): boolean => !gappy.some((column) => isMissingAt(column, row));
+  const kept = gappy.length > 0 ? Int32Array.from(prepared.sourceRows.keys()).filter(isComplete) : undefined;
+  const lost = kept ? prepared.table.rowCount - kept.length : 0;
+  if (kept) warnings.push(`Rows left out for a missing value in ${names.map(quote).join(' or ')}: ${lost}.`);
   const { table, response, loss } = kept ? takeRows(prepared, kept) : prepared;
   if (table.rowCount < FEWEST_ROWS)
     throw new SummandError(
@@ -79,8 +75,7 @@ export function readSample(
     if (fewDistinct(values, 1))
       throw new SummandError('invalid-data', `Column ${quote(column.name)} has only one value.`);
     if (column.type === 'numeric') return { name: column.name, type: 'numeric', ...(column.time && { time: true }) };
-    const used = new Set(column.codes);
-    return { name: column.name, type: 'factor', levels: column.levels.filter((_, code) => used.has(code)) };
+    return { name: column.name, type: 'factor', levels: usedLevels(column) };
   });
   const terms = inputs
     .slice(smoothed.length)
@@ -104,9 +99,4 @@ export function inSourceOrder({ source, sourceRows }: Sample, values: Float64Arr
   const all = new Float64Array(source.rowCount).fill(NaN);
   sourceRows.forEach((row, i) => (all[row] = values[i]));
   return all;
-}
-
-/** The rows in order of x. Tied rows keep their order. */
-export function orderOf(x: Float64Array): Int32Array {
-  return Int32Array.from(x.keys()).sort((a, b) => x[a] - x[b] || a - b);
 }
