@@ -1,11 +1,12 @@
 // What `density` and `graph` share.
 import type { Json } from '@summand/kernel';
 import type { Command } from 'commander';
+import { addComponentFlags, type ComponentFlags } from './component-flags.js';
 import { listFlag, settingFlag } from './flag-values.js';
 import type { CommonFlags } from './flags.js';
 import { checkOutputPath } from './output.js';
 
-export interface DensityFlags extends CommonFlags {
+export interface DensityFlags extends CommonFlags, ComponentFlags {
   readonly columns?: string[];
   readonly lambda?: number | string;
   readonly set?: Record<string, Json>;
@@ -14,7 +15,7 @@ export interface DensityFlags extends CommonFlags {
 }
 
 export function addDensityFlags(command: Command): Command {
-  return command
+  return addComponentFlags(command, 'basis', 'penalty', 'tuner')
     .argument('<file>', 'a table, or - for standard input')
     .option('--columns <columns>', 'the columns to use, separated by commas (default: all)', listFlag)
     .option('--lambda <value>', 'the penalty, or the rule that chooses it', (text) =>

@@ -29,3 +29,9 @@ test('flags that do not go together are refused', () => {
     stderr: expect.stringContaining('--by needs --target'),
   });
 });
+
+test('graph takes a basis, a penalty and a tuner', () => {
+  const flags = ['--basis', 'natural-spline', '--penalty', 'group-mcp', '--tuner', 'bic', '--set', 'size=3'];
+  const { stdout } = summand('graph', penguins, '--columns', 'flipper_length_mm,body_mass_g', '--json', ...flags);
+  expect(JSON.parse(stdout).edges).toEqual([['flipper_length_mm', 'body_mass_g']]);
+});

@@ -50,3 +50,21 @@ test('harmonize transforms both sites', () => {
   expect(sites[0].after).toBeCloseTo(0, 4);
   expect(coefficients.filter(({ site }) => site === 'a')).toHaveLength(3);
 });
+
+test('multi-site-lasso takes a family, a penalty and a tuner, and its model predicts', () => {
+  const flags = [
+    '--target',
+    'sex',
+    '--site',
+    'species',
+    '--family',
+    'binomial',
+    '--penalty',
+    'group-lasso',
+    '--tuner',
+    'bic',
+  ];
+  const { classes, shared } = json('multi-site-lasso', penguins, ...flags, '--out', path('sex.json'));
+  expect([classes.length, shared]).toEqual([2, expect.arrayContaining(['body_mass_g'])]);
+  expect(summand('predict', path('sex.json'), penguins).stdout).toMatch(/prediction\r?\n.*0\.\d+/);
+});

@@ -1,6 +1,6 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
 export { likelihoodOf, offsetOf, prepareRows, takeResponse } from './data/prepare.js';
-export { resolveLoss } from './data/target.js';
+export { codeTarget, resolveLoss } from './data/target.js';
 export { checkFinite, counted, hasMissing, isMissingAt, levelCounts, usedLevels } from './data/values.js';
 export { likeliestClasses } from './fit.js';
 export { checkTuner, choosePoint, describeChoice, toPoint, type TunablePath } from './path/choose.js';

@@ -3,12 +3,12 @@ import { readHarmonization } from './harmonize/model.js';
 import { subsampleRound } from './harmonize/subsample.js';
 import { readMultiSiteLasso } from './lasso/model.js';
 import { lassoSplit } from './lasso/site-active.js';
-import { lassoFold } from './lasso/validate.js';
+import { lassoRefit } from './lasso/tune.js';
 import { discrepancyDraws } from './mmd/null.js';
 
 /** Opens this package's saved models, and names the work that other threads can do. */
 export const mmdPoolingPlugin: Plugin = {
   name: '@summand/mmd-pooling',
   models: { harmonization: readHarmonization, 'multi-site-lasso': readMultiSiteLasso },
-  tasks: [discrepancyDraws, subsampleRound, lassoFold, lassoSplit],
+  tasks: [discrepancyDraws, subsampleRound, lassoRefit, lassoSplit],
 };

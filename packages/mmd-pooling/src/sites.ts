@@ -26,17 +26,17 @@ export function readSites(
   site: string,
   columns: readonly string[] | undefined,
   others: readonly string[] = [],
-): { table: Table; columns: readonly string[]; sites: Site[]; warnings: string[] } {
+): { table: Table; sourceRows: Int32Array; columns: readonly string[]; sites: Site[]; warnings: string[] } {
   const whole = toTable(data);
   const rest = whole.columns.filter(({ name }) => name !== site && !others.includes(name));
   const names = nameList('columns', columns ?? rest.filter(({ type }) => type === 'numeric').map(({ name }) => name));
-  const { table, warnings } = completeRows(whole, [site, ...others, ...names]);
+  const { table, sourceRows, warnings } = completeRows(whole, [site, ...others, ...names]);
   if (names.length === 0) throw new SummandError('invalid-data', 'There is no numeric column to work on.');
   for (const name of names) table.numbers(name);
   const skipped = columns ? [] : rest.filter(({ type }) => type !== 'numeric').map(({ name }) => name);
   if (skipped.length > 0) warnings.push(`Columns of labels are not used: ${quoteAll(skipped)}.`);
   const sites = Array.from(rowsByLabel(table.column(site)), ([label, rows]) => ({ label, rows }));
-  return { table, columns: names, sites, warnings };
+  return { table, sourceRows, columns: names, sites, warnings };
 }
 
 export function nameList(option: string, names: readonly string[] = []): readonly string[] {

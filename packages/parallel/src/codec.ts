@@ -25,9 +25,9 @@ type Fields = Record<string, unknown>;
 /** The first of these methods that a component has tells its contract. */
 const CONTRACTS: Record<string, Contract> = {
   operator: 'smoother',
+  bind: 'loss',
   learn: 'basis',
   prox: 'penalty',
-  bind: 'loss',
   choose: 'tuner',
   evaluate: 'reader',
   block: 'reader',

@@ -1,5 +1,6 @@
 import type { loadModel } from '@summand/density-anova';
 import { checkChoice, checkNumber, SummandError } from '@summand/kernel';
+import { componentsOf } from '../component-flags.js';
 import { addDensityFlags, checkOutputs, optionsOf, writeOutputs, type DensityFlags } from '../density-flags.js';
 import { numberFlag } from '../flag-values.js';
 import { addCommonFlags } from '../flags.js';
@@ -45,9 +46,10 @@ export const register: Register = (program) => {
     const library = await import('@summand/density-anova');
     const plain = flags.method === 'tv' ? library.tvDensity : library.jointDensity;
     const fit = target === undefined ? plain : by === undefined ? library.conditionalDensity : library.mixedDensity;
+    const components = await componentsOf(flags);
     const table = await readInput(file, flags);
     const model = await withRun<Fitted>(flags, (run) =>
-      fit(table, optionsOf<never>(flags, { target, by, resamples, ...run })),
+      fit(table, optionsOf<never>(flags, { target, by, resamples, ...components, ...run })),
     );
     await writeOutputs(flags, model, ({ plotDensity, plotGraph }) => {
       if ('edges' in model && model.columns.length > 2) return plotGraph(model);

@@ -1,3 +1,4 @@
+import { componentsOf } from '../component-flags.js';
 import { addDensityFlags, checkOutputs, optionsOf, writeOutputs, type DensityFlags } from '../density-flags.js';
 import { addCommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
@@ -12,8 +13,9 @@ export const register: Register = (program) => {
   addCommonFlags(addDensityFlags(command)).action(async (file: string, flags: DensityFlags) => {
     checkOutputs(file, flags);
     const { densityGraph } = await import('@summand/density-anova');
+    const components = await componentsOf(flags);
     const table = await readInput(file, flags);
-    const graph = await withRun(flags, (run) => densityGraph(table, optionsOf(flags, run)));
+    const graph = await withRun(flags, (run) => densityGraph(table, optionsOf(flags, { ...components, ...run })));
     await writeOutputs(flags, graph, ({ plotGraph }) => plotGraph(graph));
     const { rowCount, columns, edges, lambda } = graph;
     report(flags, {

@@ -1,5 +1,6 @@
 import type { MultiSiteLassoOptions } from '@summand/mmd-pooling';
 import { listFlag, numberFlag } from '../flag-values.js';
+import { addComponentFlags, componentsOf, type ComponentFlags } from '../component-flags.js';
 import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
 import { readInput } from '../input.js';
@@ -9,6 +10,8 @@ import { withRun } from '../run.js';
 import { pick } from '../test-flags.js';
 
 const PASSED = ['target', 'site', 'columns', 'alpha', 'lambda', 'folds', 'standardize', 'alike', 'holdOut'] as const;
+
+type Flags = CommonFlags & ComponentFlags & Pick<MultiSiteLassoOptions, (typeof PASSED)[number]> & { out?: string };
 
 export const register: Register = (program) => {
   const command = program
@@ -33,13 +36,14 @@ export const register: Register = (program) => {
     )
     .option('--hold-out <share>', 'rows to keep back, for testing whether the selected features pool', numberFlag)
     .option('--out <file>', 'save the model as JSON');
-  addCommonFlags(command).action(
-    async (file: string, flags: CommonFlags & MultiSiteLassoOptions & { out?: string }) => {
+  addCommonFlags(addComponentFlags(command, 'family', 'penalty', 'tuner')).action(
+    async (file: string, flags: Flags) => {
       checkOutputPath(flags.out, [file]);
       const { multiSiteLasso } = await import('@summand/mmd-pooling');
+      const components = await componentsOf(flags);
       const table = await readInput(file, flags);
       const model = await withRun(flags, (run) =>
-        multiSiteLasso(withoutIgnored(table, flags.ignore), { ...pick(flags, PASSED), ...run }),
+        multiSiteLasso(withoutIgnored(table, flags.ignore), { ...pick(flags, PASSED), ...components, ...run }),
       );
       if (flags.out !== undefined)
         (await import('@summand/io/node')).writeWholeFile(flags.out, `${JSON.stringify(model)}\n`);

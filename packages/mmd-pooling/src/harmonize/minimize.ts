@@ -1,6 +1,8 @@
 // BFGS within a box, for a few dozen parameters of about unit scale.
 import { checkpoint } from '@summand/kernel';
 import { addScaled, dot } from '@summand/numerics';
+import { difference } from '@summand/numerics/internal';
+import { dampedStep } from '@summand/solver/internal';
 
 export interface Minimum {
   readonly point: Float64Array;
@@ -49,12 +51,8 @@ export async function minimize(
       held = '';
       continue;
     }
-    const move = next.point.map((entry, a) => entry - point[a]);
-    update(
-      inverse,
-      move,
-      next.gradient.map((slope, a) => (isHeld[a] ? 0 : slope - gradient[a])),
-    );
+    const change = next.gradient.map((slope, a) => (isHeld[a] ? 0 : slope - gradient[a]));
+    update(inverse, difference(next.point, point), change);
     ({ point, value, gradient } = next);
     isFresh = false;
   }
@@ -66,13 +64,16 @@ type Place = { point: Float64Array<ArrayBuffer>; value: number; gradient: Float6
 function descend(objective: Objective, from: Place, direction: Float64Array, box: Box): Place | undefined {
   const gradient = new Float64Array(direction.length);
   const longest = direction.reduce((most, entry) => Math.max(most, Math.abs(entry)), 1);
-  for (let halvings = 0, length = 1 / longest; halvings < 20; halvings++, length /= 2) {
-    const point = from.point.map((entry, a) => clamp(entry + length * direction[a], box, a));
-    const expected = point.reduce((all, entry, a) => all + (entry - from.point[a]) * from.gradient[a], 0);
-    const value = objective(point, gradient);
-    if (value < from.value + 1e-4 * Math.min(0, expected)) return { point, value, gradient };
-  }
-  return undefined;
+  const at = (length: number): Place => {
+    const point = from.point.map((entry, a) => clamp(entry + (length / longest) * direction[a], box, a));
+    return { point, value: objective(point, gradient), gradient };
+  };
+  // The box may cut a step short, so it promises only a fall that is clear of rounding.
+  return dampedStep(
+    from.value,
+    { gain: 0, at },
+    { slack: -Number.EPSILON * Math.abs(from.value) - Number.MIN_VALUE, shortest: 2 ** -19 },
+  );
 }
 
 function clamp(value: number, { lower, upper }: Box, a: number): number {

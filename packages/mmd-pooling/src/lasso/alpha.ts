@@ -1,9 +1,12 @@
 // The rule for α (Zhou, 2019, sections 3.3 and 3.4): it asks how alike the sites' own active features are, and counts
 // the features that are active everywhere as α falls from 1.
-import { checkpoint, type RunOptions } from '@summand/kernel';
+import { takeRows } from '@summand/additive';
+import { checkpoint, Table, takeValues, type RunOptions } from '@summand/kernel';
+import { range } from '@summand/numerics/internal';
+import { centered } from '../mmd/kernel.js';
 import { siteActive } from './site-active.js';
-import { pooledScales, SiteLassoSolver, type SiteData } from './solver.js';
-import { lambdasDown, LOOSE, validate, type Validation } from './validate.js';
+import { pooledScale, siteSolver, solveAlong, type Problem } from './solver.js';
+import { tune } from './tune.js';
 
 export interface AlphaChoice {
   readonly alpha: number;
@@ -21,31 +24,28 @@ const STEPS = 100;
 const WIDE_RATIO = 0.01;
 
 export async function chooseAlpha(
-  job: Omit<Validation, 'alpha'>,
+  problem: Problem,
+  folds: number,
   alike: number,
   run: RunOptions,
 ): Promise<AlphaChoice> {
-  const scales = pooledScales(job.sites);
-  const sites: SiteData[] = job.sites.map(({ x, y }) => ({
-    x: job.standardize ? x.map((column, j) => column.map((value) => value / scales[j])) : x,
-    y,
-  }));
+  const mix = { alpha: 1 };
+  const scaled = { ...problem, table: inPooledUnits(problem), standardize: false, penalty: mix };
   const active: number[][] = [];
   let lambda = Infinity;
-  for (const site of sites) {
+  for (const rows of problem.sites) {
+    const site = { ...scaled, ...takeRows(scaled, rows), sites: [range(rows.length)] };
     active.push(await siteActive(site, run));
-    lambda = Math.min(
-      lambda,
-      (await validate({ ...job, sites: [site], alpha: 1, standardize: false }, WIDE_RATIO, run)).lambda,
-    );
+    lambda = Math.min(lambda, (await tune(site, folds, WIDE_RATIO, run)).lambda);
   }
-  const solver = new SiteLassoSolver(sites, false);
-  for (const value of lambdasDown(solver.lambdaMax(), lambda)) solver.solve(value, 1, LOOSE);
+  const solver = await siteSolver(scaled, 1e-3);
+  await solveAlong(solver, lambda, run.signal);
   const counts: number[] = [];
   for (let step = STEPS; step >= 0; step--) {
     await checkpoint(run.signal);
-    solver.solve(lambda, step / STEPS, 1e-3);
-    counts.unshift(sites.map((_, i) => solver.support(i)).reduce(common).length);
+    mix.alpha = step / STEPS;
+    const supports = solver.solve(lambda).sites.map(({ support }) => support);
+    counts.unshift(supports.reduce(common).length);
   }
   const overlaps = active.flatMap((a, i) => active.slice(0, i).map((b) => jaccard(a, b)));
   const similarity = overlaps.reduce((all, value) => all + value, 0) / overlaps.length;
@@ -61,6 +61,18 @@ export function pickStep(counts: readonly number[], areAlike: boolean, shareSome
   if (areAlike) return counts.lastIndexOf(Math.max(...counts));
   const rise = counts.findLastIndex((count) => count > counts[counts.length - 1]);
   return shareSome && rise >= 0 ? rise : counts.indexOf(Math.min(...counts));
+}
+
+/** Sites that are fitted one by one must still share their units. */
+function inPooledUnits({ table, sites, standardize }: Problem): Table {
+  if (!standardize) return table;
+  return new Table(
+    table.names.map((name) => {
+      const values = table.numbers(name);
+      const unit = pooledScale(sites.map((rows) => centered(takeValues(values, rows))));
+      return { type: 'numeric', name, values: values.map((value) => value / unit) };
+    }),
+  );
 }
 
 function common(a: number[], b: number[]): number[] {

@@ -1,34 +1,48 @@
 // The sparse multi-site lasso (Zhou, 2019, section 3.3): a linear model at each site, with a penalty that favours the same
 // features at all of them.
+import { rowsByLabel, type Family } from '@summand/additive';
+import { checkTuner, codeTarget, likelihoodOf, resolveLoss } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
-  checkpoint,
   quote,
   runOptionKeys,
   SummandError,
   takeValues,
+  toTable,
+  type Loss,
+  type Penalty,
   type RunOptions,
   type Table,
   type TableInput,
+  type Tuner,
 } from '@summand/kernel';
-import { createRandom, shuffle } from '@summand/numerics';
+import { createRandom } from '@summand/numerics';
+import { checkCombination } from '@summand/solver';
+import { isSquaredError, learnLoss } from '@summand/solver/internal';
+import { dealHoldOut } from '@summand/standard/internal';
 import { isConstant } from '../mmd/kernel.js';
 import { poolingTest, type PoolingResult } from '../pooling/pool.js';
-import { checkSites, readSites, valuesAt } from '../sites.js';
+import { checkSites, readSites, type Site } from '../sites.js';
 import { chooseAlpha } from './alpha.js';
 import { MultiSiteLasso } from './model.js';
-import { SiteLassoSolver } from './solver.js';
-import { lambdasDown, LOOSE, validate } from './validate.js';
+import { LOOSE, siteSolver, solveAlong, type Problem } from './solver.js';
+import { predictorAt, tune } from './tune.js';
 
 export interface MultiSiteLassoOptions extends RunOptions {
   readonly target: string;
   readonly site: string;
   /** The features. The default is every other numeric column. */
   readonly columns?: readonly string[];
+  /** A family by name, or any smooth Loss of one predictor. The default is `gaussian`. */
+  readonly family?: Family | Loss;
+  /** Any Penalty, on each feature's coefficients at all the sites, in place of the one that `alpha` mixes. */
+  readonly penalty?: Penalty;
+  /** Chooses λ, in place of cross-validation within sites. */
+  readonly tuner?: Tuner;
   /** From 0, the same features at every site, to 1, a separate lasso at each. By default the thesis's rule chooses. */
   readonly alpha?: number;
-  /** On the scale of the sum of squares. By default cross-validation chooses. */
+  /** On the scale of the sum of squares, or of the deviance. By default cross-validation chooses. */
   readonly lambda?: number;
   /** The default is 10. */
   readonly folds?: number;
@@ -40,7 +54,10 @@ export interface MultiSiteLassoOptions extends RunOptions {
   readonly holdOut?: number;
 }
 
-const KEYS = ['target', 'site', 'columns', 'alpha', 'lambda', 'folds', 'standardize', 'alike', 'holdOut'];
+const KEYS = [
+  ...['target', 'site', 'columns', 'family', 'penalty', 'tuner'],
+  ...['alpha', 'lambda', 'folds', 'standardize', 'alike', 'holdOut'],
+];
 const TOLERANCE = 1e-6;
 const WIDE_RATIO = 0.002;
 
@@ -50,61 +67,57 @@ export async function multiSiteLasso(
   options: MultiSiteLassoOptions,
 ): Promise<MultiSiteLasso & { readonly pooling?: PoolingResult }> {
   checkKeys('multiSiteLasso', options, [...KEYS, ...runOptionKeys]);
-  const { target, site, seed = 1 } = options;
-  const folds = checkNumber('folds', options.folds ?? 10, { integer: true, min: 2, max: 1000 });
-  const alike = checkNumber('alike', options.alike ?? 1 / 3, { min: 0, max: 1 });
-  const holdOut = checkNumber('holdOut', options.holdOut ?? 0, { min: 0, below: 1 });
-  if (options.alpha !== undefined) checkNumber('alpha', options.alpha, { min: 0, max: 1 });
-  if (options.lambda !== undefined) checkNumber('lambda', options.lambda, { above: 0 });
-  const { table, columns, sites: whole, warnings } = readSites(data, site, options.columns, [target]);
-  const held = whole.map(
-    ({ rows }, i) =>
-      new Set(shuffle([...rows], createRandom(seed).fork(-2).fork(i)).slice(0, Math.round(holdOut * rows.length))),
-  );
-  const parts = whole.map(({ label, rows }, i) => ({ label, rows: rows.filter((row) => !held[i].has(row)) }));
-  checkSites(site, parts, options.alpha === undefined ? 10 : 3);
-  const sites = parts.map(({ label, rows }) => {
-    const y = takeValues(table.numbers(target), rows);
-    if (isConstant(y)) throw new SummandError('invalid-target', `The target is constant at site ${quote(label)}.`);
-    return { x: valuesAt(table, columns, rows), y };
-  });
+  const { target, site, penalty, tuner, signal } = options;
+  const { folds, alike, holdOut } = readOptions(options);
+  const source = toTable(data);
+  const others = [target, ...(tuner?.columns ?? []).filter((name) => name !== site && name !== target)];
+  const { table: whole, columns, sites: all, warnings, ...read } = readSites(source, site, options.columns, others);
+  const strata = new Int32Array(whole.rowCount);
+  all.forEach(({ rows }, i) => rows.forEach((row) => (strata[row] = i)));
+  const weights = new Float64Array(whole.rowCount).fill(1);
+  const { rows, testRows } = dealHoldOut({ weights }, holdOut, createRandom(options.seed).fork(-2), { strata });
+  const table = holdOut > 0 ? whole.take(rows) : whole;
+  const groups = rowsByLabel(table.column(site));
+  const sites = all.map(({ label }) => ({ label, rows: groups.get(label) ?? [] }));
+  const needsRule = options.alpha === undefined && !penalty;
+  checkSites(site, sites, needsRule ? 10 : 3);
+  const first = await withLearnedLoss(problemOf(table, columns, sites, options, warnings), folds, options);
 
-  const job = { sites, standardize: options.standardize !== false, folds, seed };
-  const rule = options.alpha === undefined ? await chooseAlpha(job, alike, options) : undefined;
-  const alpha = options.alpha ?? rule!.alpha;
-  const tuning = options.lambda === undefined ? await validate({ ...job, alpha }, WIDE_RATIO, options) : undefined;
-  const lambda = options.lambda ?? tuning!.lambda;
-  const solver = new SiteLassoSolver(sites, job.standardize);
-  for (const value of lambdasDown(solver.lambdaMax(), lambda)) {
-    await checkpoint(options.signal);
-    solver.solve(value, alpha, LOOSE);
-  }
-  const { gap, converged } = solver.solve(lambda, alpha, TOLERANCE);
-  if (!converged) warnings.push('The fit did not converge.');
-  if (lambda === tuning?.lambdas.at(-1))
+  const rule = needsRule ? await chooseAlpha(first, folds, alike, options) : undefined;
+  const alpha = options.alpha ?? rule?.alpha;
+  const problem = rule ? { ...first, penalty: { alpha: rule.alpha } } : first;
+  const sourceRows = rows.map((row) => read.sourceRows[row]);
+  const tuning = tuner ? { tuner, table: source.take(sourceRows), sourceRows, sourceRowCount: source.rowCount } : folds;
+  const choice = options.lambda === undefined ? await tune(problem, tuning, WIDE_RATIO, options) : undefined;
+  const lambda = options.lambda ?? choice!.lambda;
+  const solution = await solveAlong(await siteSolver(problem, TOLERANCE), lambda, signal);
+  warnings.push(...(choice?.warnings ?? []));
+  if (!solution.converged) warnings.push('The fit did not converge.');
+  if (lambda === choice?.lambdas.at(-1))
     warnings.push('Validation chose the least λ that it tried. A smaller one may predict better.');
 
-  const fits = parts.map(({ label, rows }, i) => {
-    const { intercept, slopes } = solver.fit(i);
-    const coefficients = Object.fromEntries(solver.support(i).map((j) => [columns[j], slopes[j]]));
-    return { site: label, n: rows.length, intercept, coefficients };
+  const fits = solution.sites.map(({ intercept, support, slopes }, i) => {
+    const coefficients = Object.fromEntries(support.map((j, a) => [columns[j], slopes[a]]));
+    return { site: sites[i].label, n: sites[i].rows.length, intercept, coefficients };
   });
   const selected = columns.filter((name) => fits.some(({ coefficients }) => Object.hasOwn(coefficients, name)));
   const pooling =
-    holdOut > 0
-      ? heldOutTest(table.take(held.flatMap((rows) => [...rows])), { target, site, columns: selected }, warnings)
-      : undefined;
+    holdOut > 0 ? heldOutTest(whole.take(testRows), { target, site, columns: selected }, warnings) : undefined;
+  const isScored = (_: number, l: number): boolean => Number.isFinite(choice!.scores![l]);
   const model = new MultiSiteLasso({
     target,
     site,
     siteType: table.column(site).type,
+    ...(!isSquaredError(problem.loss) && { loss: problem.loss, classes: problem.response.classes }),
     selected,
     sites: fits,
-    alpha,
+    ...(penalty ? { penalty: penalty.name } : { alpha }),
     lambda,
-    converged,
-    gap,
-    ...(tuning && { tuning: { lambdas: tuning.lambdas, errors: tuning.errors } }),
+    converged: solution.converged,
+    gap: solution.gap,
+    ...(choice?.scores && {
+      tuning: { lambdas: choice.lambdas.filter(isScored), errors: choice.scores.filter(isScored) },
+    }),
     ...(rule && {
       alphaRule: {
         lambda: rule.lambda,
@@ -116,6 +129,73 @@ export async function multiSiteLasso(
     warnings,
   });
   return Object.assign(model, pooling && { pooling });
+}
+
+function readOptions(options: MultiSiteLassoOptions): { folds: number; alike: number; holdOut: number } {
+  const { alpha, lambda, penalty, tuner, family = 'gaussian' } = options;
+  const refuse = (isClash: unknown, message: string): void => {
+    if (isClash) throw new SummandError('incompatible', message);
+  };
+  const loss = resolveLoss(family);
+  checkCombination(loss, penalty === undefined ? [] : [penalty], []);
+  if (tuner !== undefined) checkTuner(tuner, loss);
+  if (alpha !== undefined) checkNumber('alpha', alpha, { min: 0, max: 1 });
+  if (lambda !== undefined) checkNumber('lambda', lambda, { above: 0 });
+  const holdOut = checkNumber('holdOut', options.holdOut ?? 0, { min: 0, below: 1 });
+  refuse(
+    penalty && (alpha ?? options.alike) !== undefined,
+    'alpha and alike are for the default penalty. Leave them out.',
+  );
+  refuse(
+    tuner && (lambda ?? options.folds) !== undefined,
+    'A tuner takes the place of lambda and folds. Leave them out.',
+  );
+  const scalesItself = penalty && penalty.scaling !== 'none';
+  refuse(
+    scalesItself && options.standardize === false,
+    'This penalty scales the features itself. Leave out standardize.',
+  );
+  refuse(holdOut > 0 && !isSquaredError(loss), 'The pooling test of holdOut is for the gaussian family.');
+  return {
+    folds: checkNumber('folds', options.folds ?? 10, { integer: true, min: 2, max: 1000 }),
+    alike: checkNumber('alike', options.alike ?? 1 / 3, { min: 0, max: 1 }),
+    holdOut,
+  };
+}
+
+/** Until the rule has chosen, α is 1. */
+function problemOf(
+  table: Table,
+  columns: readonly string[],
+  sites: readonly Site[],
+  { target, family = 'gaussian', alpha = 1, penalty, standardize }: MultiSiteLassoOptions,
+  warnings: string[],
+): Problem {
+  const { loss, ...coded } = codeTarget(table.column(target), family, warnings);
+  const response = { ...coded, weights: coded.values.map(() => 1) };
+  likelihoodOf({ table, response, loss }, { method: 'the multi-site lasso' });
+  const flat = sites.find(({ rows }) => isConstant(takeValues(response.values, rows)));
+  if (flat) throw new SummandError('invalid-target', `The target is constant at site ${quote(flat.label)}.`);
+  return {
+    table: table.select(columns),
+    response,
+    loss,
+    sites: sites.map(({ rows }) => rows),
+    standardize: standardize !== false,
+    penalty: penalty ?? { alpha },
+  };
+}
+
+/** A smoothed kink stays narrow, since this fit gives no standard errors. */
+async function withLearnedLoss(problem: Problem, folds: number, options: MultiSiteLassoOptions): Promise<Problem> {
+  if (problem.loss.smoothedKink) return problem;
+  const learned = await learnLoss(problem.loss, async (loss) => {
+    const pilot = { ...problem, loss };
+    const lambda = options.lambda ?? (await tune(pilot, folds, WIDE_RATIO, options)).lambda;
+    const fit = await solveAlong(await siteSolver(pilot, LOOSE), lambda, options.signal);
+    return { response: problem.response, eta: predictorAt(pilot)(fit), degreesOfFreedom: fit.degreesOfFreedom + 1 };
+  });
+  return { ...problem, loss: learned };
 }
 
 /** Too few held-out rows for the selected features must not cost the user the fit. */

@@ -3,14 +3,17 @@ import { formatNumber, formatTable } from '@summand/additive';
 import {
   checkSaved,
   checkShape,
+  describeComponent,
   MODEL_FORMAT_VERSION,
   printable,
   quote,
   Table,
   toTable,
   withWarnings,
+  type Loss,
   type Model,
   type ModelInput,
+  type Registry,
   type SavedModel,
   type TableInput,
   type WithWarnings,
@@ -41,9 +44,14 @@ type State = {
   readonly target: string;
   readonly site: string;
   readonly siteType: ModelInput['type'];
+  /** Left out for squared error. */
+  readonly loss?: Loss;
+  readonly classes?: readonly string[];
   readonly selected: readonly string[];
   readonly sites: readonly SiteFit[];
-  readonly alpha: number;
+  /** There is an α, or else the name of another penalty. */
+  readonly alpha?: number;
+  readonly penalty?: string;
   readonly lambda: number;
   readonly converged: boolean;
   readonly gap: number;
@@ -60,12 +68,16 @@ export class MultiSiteLasso implements Model {
   readonly selected: readonly string[];
   /** Those that are active at every site. */
   readonly shared: readonly string[];
+  /** The coefficients are on the scale of the family's predictor, such as log odds. */
   readonly sites: readonly SiteFit[];
+  /** For two classes, their labels. Predictions are the probability of the second. */
+  readonly classes?: readonly string[];
+  /** NaN if the option `penalty` took its place. */
   readonly alpha: number;
   readonly lambda: number;
   readonly converged: boolean;
   readonly gap: number;
-  /** The cross-validated mean squared error at each λ, if λ was not given. */
+  /** The score of each λ, if λ was not given: the cross-validated mean deviance, or that of the tuner. */
   readonly tuning?: State['tuning'];
   readonly alphaRule?: AlphaRule;
   readonly warnings: readonly string[];
@@ -80,7 +92,8 @@ export class MultiSiteLasso implements Model {
       state.sites.every(({ coefficients }) => Object.hasOwn(coefficients, name)),
     );
     this.sites = state.sites;
-    this.alpha = state.alpha;
+    this.classes = state.classes;
+    this.alpha = state.alpha ?? NaN;
     this.lambda = state.lambda;
     this.converged = state.converged;
     this.gap = state.gap;
@@ -103,7 +116,8 @@ export class MultiSiteLasso implements Model {
         for (const row of rows) predictions[row] += slope * values[row];
       }
     });
-    return withWarnings(predictions, gapWarnings('prediction', predictions));
+    const means = this.#state.loss?.mean?.(predictions, 1) ?? predictions;
+    return withWarnings(means, gapWarnings('prediction', means));
   }
 
   predictTable(data: TableInput): WithWarnings<Table> {
@@ -122,8 +136,11 @@ export class MultiSiteLasso implements Model {
         ),
       ]),
     ];
+    const { target, loss, classes, penalty } = this.#state;
+    const outcome = `${quote(target)}${classes ? ` = ${quote(classes[1])}` : ''}${loss ? `, ${printable(loss.name)} family` : ''}`;
+    const mix = penalty === undefined ? `α = ${formatNumber(this.alpha)}` : `${printable(penalty)} penalty`;
     return [
-      `Multi-site lasso for ${quote(this.#state.target)}: α = ${formatNumber(this.alpha)}, λ = ${formatNumber(this.lambda)}`,
+      `Multi-site lasso for ${outcome}: ${mix}, λ = ${formatNumber(this.lambda)}`,
       `${this.selected.length} features selected, ${this.shared.length} of them at every site`,
       '',
       ...formatTable(rows, [...rows[0].keys()].slice(1)),
@@ -131,18 +148,23 @@ export class MultiSiteLasso implements Model {
   }
 
   toJSON(): SavedModel {
-    return { format: 'summand-model', version: MODEL_FORMAT_VERSION, kind: 'multi-site-lasso', ...this.#state };
+    const { loss, ...state } = this.#state;
+    const head = { format: 'summand-model', version: MODEL_FORMAT_VERSION, kind: 'multi-site-lasso' } as const;
+    return { ...head, ...state, ...(loss && { loss: describeComponent(loss) }) };
   }
 }
 
-export function readMultiSiteLasso(saved: SavedModel): MultiSiteLasso {
+export function readMultiSiteLasso(saved: SavedModel, registry: Registry): MultiSiteLasso {
   const shape = {
     target: 'string',
     site: 'string',
     siteType: (value: unknown) => value === 'numeric' || value === 'factor',
     selected: ['string'],
     sites: [{ site: 'string', n: 'number', intercept: 'number', coefficients: 'object' }],
-    alpha: 'number',
+    'loss?': { name: 'string' },
+    'classes?': ['string'],
+    'alpha?': 'number',
+    'penalty?': 'string',
     lambda: 'number',
     converged: 'boolean',
     gap: 'number',
@@ -151,7 +173,8 @@ export function readMultiSiteLasso(saved: SavedModel): MultiSiteLasso {
     warnings: ['string'],
   } as const;
   checkShape<State>(saved, shape, 'model');
-  const { sites, selected }: State = saved;
+  const { sites, selected, loss, classes, alpha, penalty }: State = saved;
+  checkSaved((alpha ?? penalty) !== undefined && (classes?.length ?? 2) === 2, 'its penalty or a class is missing');
   checkSaved(
     sites.length > 0 && new Set(sites.map(({ site }) => site)).size === sites.length,
     'its sites are missing or repeated',
@@ -161,5 +184,5 @@ export function readMultiSiteLasso(saved: SavedModel): MultiSiteLasso {
     entries.every(([name, slope]) => selected.includes(name) && Number.isFinite(slope)),
     'a coefficient is not a number, or has no column',
   );
-  return new MultiSiteLasso(saved);
+  return new MultiSiteLasso({ ...saved, loss: loss && registry.loss(loss) });
 }

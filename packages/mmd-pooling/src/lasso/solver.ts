@@ -1,173 +1,168 @@
-// Minimises Σᵢ‖yᵢ − Xᵢβᵢ‖² + λΣⱼ[α‖βʲ‖₁ + (1 − α)√k‖βʲ‖₂] (Zhou, 2019, equation 3.11) by block descent. The k
-// coefficients of a feature touch different rows, so each block has an exact update.
-import { takeValues } from '@summand/kernel';
-import { addScaled, cholesky, choleskySolve, dot, isZero, norm, sum } from '@summand/numerics';
-import { isConstant } from '../mmd/kernel.js';
+// A linear model at each site, with a free intercept. It minimises the deviance plus a penalty on each feature's
+// coefficients, so λ is 2n times that of the path solver.
+import type { TrainingData } from '@summand/additive';
+import { takeResponse } from '@summand/additive/internal';
+import { checkpoint, takeValues, type Block, type PathPoint, type Penalty } from '@summand/kernel';
+import { dot, isZero, norm, scale, sum } from '@summand/numerics';
+import { createPathSolver, type SolverTerm } from '@summand/solver';
+import { isSquaredError } from '@summand/solver/internal';
+import { centered } from '../mmd/kernel.js';
+import { valuesAt } from '../sites.js';
+import { SiteDescent } from './descent.js';
+import { sparseGroupLasso } from './penalty.js';
 
-/** The rows of one site. */
-export interface SiteData {
-  readonly x: readonly Float64Array[];
-  readonly y: Float64Array;
+/** The table holds the features alone. */
+export interface Problem extends TrainingData {
+  /** The rows of each site. Other rows play no part. */
+  readonly sites: readonly (readonly number[])[];
+  readonly standardize: boolean;
+  readonly penalty: Penalty | { readonly alpha: number };
 }
 
-const MOST_SWEEPS = 20_000;
-const HISTORY = 6;
-
-export function takeRows({ x, y }: SiteData, rows: ArrayLike<number>): SiteData {
-  return { x: x.map((column) => takeValues(column, rows)), y: takeValues(y, rows) };
+export interface SiteSolution extends PathPoint {
+  /** In the units of the data. `support` lists the features whose slope is not zero. */
+  readonly sites: readonly { readonly intercept: number; readonly support: number[]; readonly slopes: number[] }[];
+  readonly gap: number;
+  readonly converged: boolean;
 }
 
-/** Each feature's standard deviation within sites, or 1 if it has none. */
-export function pooledScales(sites: readonly SiteData[]): Float64Array {
-  const rows = sites.reduce((all, { y }) => all + y.length, 0);
-  return Float64Array.from(
-    sites[0].x,
-    (_, j) => Math.sqrt(sites.reduce((all, { x }) => all + norm(centered(x[j])) ** 2, 0) / rows) || 1,
-  );
+/** Every solve starts from the one before. */
+export interface SiteSolver<Solution = SiteSolution> {
+  readonly lambdaMax: number;
+  solve(lambda: number): Solution;
+  /** Solves only well enough to start the next solve. */
+  approach(lambda: number): void;
 }
 
-export function centered(values: Float64Array): Float64Array {
-  if (isConstant(values)) return new Float64Array(values.length);
-  const [result, mean] = [values.slice(), sum(values) / values.length];
-  for (let i = 0; i < result.length; i++) result[i] -= mean;
-  return result;
+/** On centred and scaled features. */
+type Scaled = Pick<SiteSolution, 'deviance' | 'gap' | 'converged'> & {
+  readonly degreesOfFreedom?: number;
+  readonly intercepts: readonly number[];
+  /** The features that are not zero. */
+  readonly terms: readonly { readonly index: number; readonly coefficients: Float64Array }[];
+};
+
+/** Enough to rank values of λ, and to start the next solve. */
+export const LOOSE = 1e-2;
+const STEP = 0.85;
+
+/** Falls by a fixed ratio from `largest`, and ends at `least`. */
+export function lambdasDown(largest: number, least: number): number[] {
+  const lambdas = [];
+  for (let lambda = largest; lambda > least && lambda < Infinity; lambda *= STEP) lambdas.push(lambda);
+  return [...lambdas, least];
 }
 
-/** Each site has a free intercept. Every solve starts from the one before. */
-export class SiteLassoSolver {
-  /** For each feature, its coefficient at each site, on the standardised scale. */
-  readonly #beta: Float64Array[];
-  readonly #x: Float64Array[][];
-  readonly #curvatures: Float64Array[];
-  readonly #scales: Float64Array;
-  #residuals: Float64Array[];
-  readonly #pull: Float64Array;
-  #single = 0;
-  #joint = 0;
-
-  constructor(
-    private readonly sites: readonly SiteData[],
-    standardize: boolean,
-  ) {
-    this.#scales = standardize ? pooledScales(sites) : new Float64Array(sites[0].x.length).fill(1);
-    this.#x = Array.from(this.#scales, (scale, j) =>
-      sites.map(({ x }) => (standardize ? centered(x[j]).map((value) => value / scale) : centered(x[j]))),
-    );
-    this.#curvatures = this.#x.map((columns) => Float64Array.from(columns, (column) => 2 * dot(column, column)));
-    this.#beta = this.#x.map(() => new Float64Array(sites.length));
-    this.#residuals = sites.map(({ y }) => centered(y));
-    this.#pull = new Float64Array(sites.length);
+/** The solution at λ, reached along the path. */
+export async function solveAlong(solver: SiteSolver, lambda: number, signal?: AbortSignal): Promise<SiteSolution> {
+  for (const value of lambdasDown(solver.lambdaMax, lambda)) {
+    await checkpoint(signal);
+    solver.approach(value);
   }
+  return solver.solve(lambda);
+}
 
-  /** A λ that drops every feature, for any α. It holds before the first solve. */
-  lambdaMax(): number {
-    return this.#x.reduce(
-      (most, columns) =>
-        columns.reduce((all, column, i) => Math.max(all, 2 * Math.abs(dot(column, this.#residuals[i]))), most),
-      0,
-    );
-  }
+/** A feature's standard deviation within sites, from its centred values at each; or 1 if it has none. */
+export function pooledScale(parts: readonly Float64Array[]): number {
+  const rows = parts.reduce((all, { length }) => all + length, 0);
+  return Math.sqrt(parts.reduce((all, part) => all + dot(part, part), 0) / rows) || 1;
+}
 
-  /** The gap is the largest violation of optimality that a pass over all features met, relative to λ. */
-  solve(lambda: number, alpha: number, tolerance: number): { gap: number; converged: boolean } {
-    this.#single = lambda * alpha;
-    this.#joint = lambda * (1 - alpha) * Math.sqrt(this.sites.length);
-    const all = [...this.#beta.keys()];
-    for (let sweeps = 0; ; sweeps++) {
-      const gap = this.#sweep(all, true) / lambda;
-      if (gap <= tolerance || sweeps >= MOST_SWEEPS) return { gap, converged: gap <= tolerance };
-      const active = all.filter((j) => !isZero(this.#beta[j]));
-      const goal = lambda * Math.max(tolerance / 2, gap / 20);
-      const history: Float64Array[] = [];
-      while (sweeps++ < MOST_SWEEPS && this.#sweep(active, false) > goal) {
-        const point = new Float64Array(active.length * this.sites.length);
-        active.forEach((j, a) => point.set(this.#beta[j], a * this.sites.length));
-        if (history.push(point) === HISTORY) this.#extrapolate(active, history.splice(0));
-      }
-    }
-  }
-
-  /** The features that are not zero at a site. */
-  support(site: number): number[] {
-    return [...this.#beta.keys()].filter((j) => this.#beta[j][site] !== 0);
-  }
-
-  /** In the units of the data. */
-  fit(site: number): { intercept: number; slopes: Float64Array } {
-    const { x, y } = this.sites[site];
-    const slopes = this.#scales.map((scale, j) => this.#beta[j][site] / scale);
-    return { intercept: this.support(site).reduce((all, j) => all - slopes[j] * sum(x[j]), sum(y)) / y.length, slopes };
-  }
-
-  /** Updates these features, and returns the largest change in any gradient. Zeros stay unless `wakes` is set. */
-  #sweep(features: readonly number[], wakes: boolean): number {
-    const [pull, residuals] = [this.#pull, this.#residuals];
-    let largest = 0;
-    for (const j of features) {
-      const beta = this.#beta[j];
-      const columns = this.#x[j];
-      const curvature = this.#curvatures[j];
-      for (let i = 0; i < pull.length; i++) {
-        const z = wakes || beta[i] !== 0 ? 2 * dot(columns[i], residuals[i]) + curvature[i] * beta[i] : 0;
-        pull[i] = Math.sign(z) * Math.max(0, Math.abs(z) - this.#single);
-      }
-      const ridge = blockRidge(pull, curvature, this.#joint);
-      for (let i = 0; i < pull.length; i++) {
-        const value = pull[i] === 0 || ridge === Infinity ? 0 : pull[i] / (curvature[i] + ridge);
-        if (value === beta[i]) continue;
-        addScaled(residuals[i], beta[i] - value, columns[i]);
-        largest = Math.max(largest, curvature[i] * Math.abs(value - beta[i]));
-        beta[i] = value;
-      }
-    }
-    return largest;
-  }
-
-  /** Jumps to the mixture of recent iterates whose steps most nearly cancel, if that lowers the objective (Anderson, 1965). */
-  #extrapolate(active: readonly number[], history: readonly Float64Array[]): void {
-    const k = this.sites.length;
-    const steps = history.slice(1).map((point, h) => point.map((value, a) => value - history[h][a]));
-    const gram = Float64Array.from(steps.flatMap((a) => steps.map((b) => dot(a, b) * (a === b ? 1 + 1e-10 : 1))));
-    const factor = cholesky(gram, steps.length);
-    if (!factor) return;
-    const weights = choleskySolve(factor, new Float64Array(steps.length).fill(1));
-    const mixed = new Float64Array(active.length * k);
-    weights.forEach((weight, h) => addScaled(mixed, weight / sum(weights), history[h + 1]));
-    const residuals = this.#residuals.map((values) => values.slice());
-    const penalty = (beta: Float64Array): number =>
-      this.#joint * norm(beta) + this.#single * beta.reduce((all, value) => all + Math.abs(value), 0);
-    let change = 0;
-    const blocks = active.map((j, a) => {
-      const block = this.#beta[j].map((now, i) => (now * mixed[a * k + i] > 0 ? mixed[a * k + i] : 0));
-      for (let i = 0; i < k; i++)
-        if (block[i] !== this.#beta[j][i]) addScaled(residuals[i], this.#beta[j][i] - block[i], this.#x[j][i]);
-      change += penalty(block) - penalty(this.#beta[j]);
-      return block;
+export async function siteSolver(problem: Problem, tolerance: number): Promise<SiteSolver> {
+  const { table, sites, penalty } = problem;
+  const raw = sites.map((rows) => valuesAt(table, table.names, rows));
+  const x = table.names.map((_, j) => raw.map((own) => centered(own[j])));
+  const means = raw.map((own) => own.map((values) => sum(values) / values.length));
+  const units = x.map((parts) => (problem.standardize ? pooledScale(parts) : 1));
+  x.forEach((parts, j) => parts.forEach((part) => scale(part, 1 / units[j])));
+  const solver =
+    isSquaredError(problem.loss) && !('prox' in penalty)
+      ? byDescent(x, problem, penalty, tolerance)
+      : await byPathSolver(x, problem, tolerance);
+  function solve(lambda: number): SiteSolution {
+    const { intercepts, terms, degreesOfFreedom, deviance, gap, converged } = solver.solve(lambda);
+    const fits = intercepts.map((level, i) => {
+      const own = terms.filter(({ coefficients }) => coefficients[i] !== 0);
+      const support = own.map(({ index }) => index);
+      const slopes = own.map(({ index, coefficients }) => coefficients[i] / units[index]);
+      return { intercept: support.reduce((all, j, a) => all - slopes[a] * means[i][j], level), support, slopes };
     });
-    residuals.forEach((values, i) => (change += norm(values) ** 2 - norm(this.#residuals[i]) ** 2));
-    if (!(change < 0)) return;
-    this.#residuals = residuals;
-    active.forEach((j, a) => this.#beta[j].set(blocks[a]));
+    const counted = fits.reduce((all, { support }) => all + support.length, sites.length - 1);
+    const point = { lambda, deviance, degreesOfFreedom: degreesOfFreedom ?? counted, termCount: terms.length };
+    return { ...point, gap, converged, sites: fits };
   }
+  return { ...solver, solve };
 }
 
-/** The ρ with ρ‖β‖ = joint for βᵢ = pullᵢ/(curvatureᵢ + ρ), or ∞ if the block is zero. Newton's method finds ‖β‖ from below. */
-function blockRidge(pull: Float64Array, curvature: Float64Array, joint: number): number {
-  if (joint === 0) return 0;
-  if (norm(pull) <= joint) return Infinity;
-  let length = 0;
-  for (let step = 0; step < 50; step++) {
-    let total = 0;
-    let slope = 0;
-    for (let i = 0; i < pull.length; i++) {
-      const divisor = curvature[i] * length + joint;
-      const square = (pull[i] / divisor) ** 2;
-      total += square;
-      slope += (square * curvature[i]) / divisor;
-    }
-    const move = (total * (Math.sqrt(total) - 1)) / slope;
-    length += move;
-    if (move <= 1e-7 * length) break;
+function byDescent(
+  x: Float64Array[][],
+  { sites, response }: Problem,
+  mix: { readonly alpha: number },
+  tolerance: number,
+): SiteSolver<Scaled> {
+  const y = sites.map((rows) => takeValues(response.values, rows));
+  const descent = new SiteDescent(x, y.map(centered));
+  const terms = descent.beta.map((coefficients, index) => ({ index, coefficients }));
+  const intercepts = y.map((values) => sum(values) / values.length);
+  return {
+    lambdaMax: descent.lambdaMax,
+    approach: (lambda) => descent.solve(lambda, mix.alpha, Math.max(LOOSE, tolerance)),
+    solve: (lambda) => ({
+      ...descent.solve(lambda, mix.alpha, tolerance),
+      deviance: descent.residuals.reduce((all, values) => all + norm(values) ** 2, 0),
+      intercepts,
+      terms: terms.filter(({ coefficients }) => !isZero(coefficients)),
+    }),
+  };
+}
+
+async function byPathSolver(x: Float64Array[][], problem: Problem, tolerance: number): Promise<SiteSolver<Scaled>> {
+  const { sites, loss, penalty } = problem;
+  const rows = sites.flat();
+  const ones = sites.map(({ length }) => new Float64Array(length).fill(1));
+  const solver = await createPathSolver({
+    terms: [...x.map(siteTerm), { ...siteTerm(ones), weight: 0 }],
+    response: takeResponse(problem.response, rows),
+    loss,
+    penalty: 'prox' in penalty ? penalty : sparseGroupLasso(penalty),
+    tolerance,
+  });
+  function solve(lambda: number): Scaled {
+    const { intercept, terms, deviance, degreesOfFreedom, gap, converged } = solver.solve(lambda / (2 * rows.length));
+    const level = terms.reduce((all, { means }) => all - means[0], intercept[0]);
+    const shifts = terms.find(({ index }) => index === x.length)?.coefficients;
+    const intercepts = sites.map((_, i) => level + (shifts?.[i] ?? 0));
+    return {
+      intercepts,
+      terms: terms.filter(({ index }) => index < x.length),
+      deviance,
+      degreesOfFreedom,
+      gap,
+      converged,
+    };
   }
-  return length > 0 ? joint / length : Infinity;
+  return { lambdaMax: 2 * rows.length * solver.lambdaMax, solve, approach: solve };
+}
+
+/** A function for each site, which is zero at the others. The sites' rows lie end to end. */
+function siteTerm(parts: readonly Float64Array[]): SolverTerm {
+  const eachSite = (visit: (part: Float64Array, i: number, first: number) => void): void => {
+    for (let i = 0, first = 0; i < parts.length; first += parts[i++].length) visit(parts[i], i, first);
+  };
+  const block: Block = {
+    size: parts.length,
+    multiply: (beta, out) =>
+      eachSite((part, i, first) => {
+        for (let row = 0; beta[i] !== 0 && row < part.length; row++) out[first + row] += beta[i] * part[row];
+      }),
+    transposeMultiply: (r, out) => eachSite((part, i, first) => (out[i] = dot(part, r.subarray(first)))),
+    diagonalGram(weights) {
+      const out = new Float64Array(parts.length);
+      eachSite((part, i, first) => {
+        for (let row = 0; row < part.length; row++) out[i] += weights[first + row] * part[row] * part[row];
+      });
+      return out;
+    },
+  };
+  return { basis: { name: 'by-site', learn: () => null, block: () => block }, state: null, columns: [] };
 }

@@ -1,6 +1,6 @@
 // The Gaussian kernel exp(−‖a − b‖²/2σ²), and the units in which it becomes exp(−‖a − b‖²/2).
 import { checkChoice, checkNumber, quote, SummandError } from '@summand/kernel';
-import { extent, meanAndVariance, quantiles } from '@summand/numerics';
+import { extent, meanAndVariance, quantiles, sum } from '@summand/numerics';
 
 /** A set of points, as one vector for each coordinate. */
 export type Points = readonly Float64Array[];
@@ -124,4 +124,12 @@ function medianDistance(all: Points): number {
     for (let k = 0; k < i; k++) if (row[k] > 0) squares[count++] = row[k];
   }
   return count === 0 ? 1 : Math.sqrt(quantiles(squares.subarray(0, count), [0.5])[0]);
+}
+
+/** Less their mean; exactly zero if they are constant. */
+export function centered(values: Float64Array): Float64Array {
+  if (isConstant(values)) return new Float64Array(values.length);
+  const [result, mean] = [values.slice(), sum(values) / values.length];
+  for (let i = 0; i < result.length; i++) result[i] -= mean;
+  return result;
 }

@@ -12,6 +12,7 @@ import {
   noncentralFTail,
   sum,
 } from '@summand/numerics';
+import { choleskyInverse, diagonalOf, transposeTimes } from '@summand/numerics/internal';
 import { indexOfSite } from '../sites.js';
 import { checkedSummaries, summarizeSites, type SiteSummary, type SummaryOptions } from './summaries.js';
 
@@ -144,12 +145,10 @@ function combine(summaries: readonly SiteSummary[]): {
   const precisions = summaries.map(({ n, sigma, covariance }) =>
     Float64Array.from(covariance.flat(), (value) => (n * value) / sigma ** 2),
   );
-  const times = (matrix: Float64Array, vector: Float64Array): Float64Array =>
-    vector.map((_, j) => dot(vector, matrix.subarray(j * p)));
   const [total, pull] = [new Float64Array(p * p), new Float64Array(p)];
   summaries.forEach(({ coefficients }, i) => {
     addScaled(total, 1, precisions[i]);
-    addScaled(pull, 1, times(precisions[i], Float64Array.from(coefficients)));
+    addScaled(pull, 1, transposeTimes(precisions[i], Float64Array.from(coefficients)));
   });
   const [factor, ...factors] = [total, ...precisions].map((matrix) => {
     const result = cholesky(matrix, p);
@@ -158,17 +157,10 @@ function combine(summaries: readonly SiteSummary[]): {
     return result;
   });
   const beta = choleskySolve(factor, pull);
-  const inverseDiagonal = (u: Float64Array): Float64Array =>
-    beta.map(
-      (_, j) =>
-        choleskySolve(
-          u,
-          beta.map((__, k) => Number(k === j)),
-        )[j],
-    );
+  const inverseDiagonal = (u: Float64Array): Float64Array => diagonalOf(choleskyInverse(u, p), p);
   const statistic = summaries.reduce((all, { coefficients }, i) => {
     const gap = beta.map((value, j) => coefficients[j] - value);
-    return all + dot(gap, times(precisions[i], gap));
+    return all + dot(gap, transposeTimes(precisions[i], gap));
   }, 0);
   return { beta, variances: inverseDiagonal(factor), statistic, siteVariances: factors.map(inverseDiagonal) };
 }

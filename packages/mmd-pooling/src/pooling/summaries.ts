@@ -11,9 +11,10 @@ import {
   type TableInput,
   type WithWarnings,
 } from '@summand/kernel';
-import { addScaled, cholesky, choleskySolve, dot, extendOrthonormal, norm, residualFrom, sum } from '@summand/numerics';
-import { isConstant } from '../mmd/kernel.js';
+import { addScaled, cholesky, dot, extendOrthonormal, norm, residualFrom, sum } from '@summand/numerics';
+import { centered, isConstant } from '../mmd/kernel.js';
 import { nameList } from '../sites.js';
+import { leastSquares } from './least-squares.js';
 
 export interface SummaryOptions {
   readonly target: string;
@@ -83,10 +84,6 @@ function summarize(
   confounders: readonly Vector[],
 ): SiteSummary {
   const n = y.length;
-  const centered = (values: Float64Array): Float64Array => {
-    const mean = sum(values) / n;
-    return values.map((value) => value - mean);
-  };
   const basis: Float64Array[] = [];
   const isNew = ({ values }: Vector): boolean => {
     const rest = centered(values);
@@ -118,7 +115,7 @@ function summarize(
   const x = shared.map(({ values }) => residualFrom(ownBasis, centered(values)));
   const z = own.map(({ values }) => centered(values));
   const onOwn = (values: Float64Array): number[] => {
-    const slopes = leastSquares(z, centered(values));
+    const slopes = slopesOf(z, centered(values));
     const rest = values.slice();
     own.forEach((vector, k) => addScaled(rest, -slopes[k], vector.values));
     return [sum(rest) / n, ...slopes];
@@ -128,7 +125,7 @@ function summarize(
     site,
     n,
     columns: shared.map(({ name }) => name),
-    coefficients: leastSquares(x, centered(y)),
+    coefficients: slopesOf(x, centered(y)),
     covariance: x.map((a) => x.map((b) => dot(a, b) / n)),
     sigma: residual / Math.sqrt(df),
     own: ['(intercept)', ...own.map(({ name }) => name)].map((term, k) => ({
@@ -139,15 +136,10 @@ function summarize(
   };
 }
 
-function leastSquares(columns: readonly Float64Array[], y: Float64Array): number[] {
-  const factor = cholesky(Float64Array.from(columns.flatMap((a) => columns.map((b) => dot(a, b)))), columns.length);
-  if (!factor) throw new SummandError('numerical-failure', 'The columns of a site are too nearly collinear to fit.');
-  return [
-    ...choleskySolve(
-      factor,
-      Float64Array.from(columns, (column) => dot(column, y)),
-    ),
-  ];
+function slopesOf(columns: readonly Float64Array[], y: Float64Array): number[] {
+  const fit = leastSquares(columns, y);
+  if (fit) return [...fit.slopes];
+  throw new SummandError('numerical-failure', 'The columns of a site are too nearly collinear to fit.');
 }
 
 /** Refuses anything but summaries of the same columns from at least two sites, and puts those columns in one order. */
