@@ -1,7 +1,7 @@
 // The flags that name a Basis, Penalty, Loss or Tuner, for the commands that are not `fit`.
 import { Registry, type Basis, type Component, type Loss, type Penalty, type Tuner } from '@summand/kernel';
 import type { Command } from 'commander';
-import { componentFlag } from './flags.js';
+import { componentFlag } from './flag-values.js';
 import { loadPlugins } from './plugins.js';
 
 const HELP = {
