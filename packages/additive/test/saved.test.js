@@ -103,3 +103,9 @@ test('the predictors that take the offset are saved only if some do not', () => 
   const saved = (options) => modelOf(table, { family: locationScale, ...options }, [1, 2], []).toJSON().offsetOutputs;
   expect([saved({ offset: 'z' }), saved({}), model.toJSON().offsetOutputs]).toEqual([[0], undefined, undefined]);
 });
+
+test('the covariance of every predictor must be whole', () => {
+  const saved = modelOf(table, {}, [1, 2], [], { covariance: [vector([1]), vector([2])] }).toJSON();
+  expect(loadModel(saved).hasIntervals).toBe(true);
+  expectRefusal(() => loadModel({ ...saved, covariance: [[1], []] }), 'invalid-model', 'covariance has the wrong size');
+});

@@ -206,3 +206,19 @@ test('of several paths, the first to reach the lowest score wins', async () => {
       `lambda or ${Object.keys(options)[0]}, not both`,
     );
 });
+
+test('a loss whose deviance is negative does not learn from a denser fit that gains next to nothing', async () => {
+  const fit = (lambda) => ({
+    lambda,
+    intercept: vector([lambda]),
+    terms: [],
+    deviance: lambda / 100 - 100,
+    degreesOfFreedom: lambda < 8 ? 2 : 0,
+  });
+  const learn = vi.fn(() => data.loss);
+  await fitPath(
+    jobOf({ fitter: { fit } }, { data: { ...data, loss: { ...data.loss, learn } }, firstGrid: { lambdas } }),
+    { lambdas },
+  );
+  expect(learn.mock.calls[0][0]).toMatchObject({ eta: vector(y.map(() => 8)), degreesOfFreedom: 1 });
+});

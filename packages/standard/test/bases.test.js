@@ -1,4 +1,4 @@
-import { toTable } from '@summand/kernel';
+import { describeComponent, Registry, toTable } from '@summand/kernel';
 import {
   anovaKernel,
   bspline,
@@ -9,6 +9,7 @@ import {
   plainBlock,
   polynomial,
   recombined,
+  standardReaders,
   tensor,
   withMissing,
 } from '@summand/standard';
@@ -339,4 +340,46 @@ test('the roughness of a broken line sums its squared changes of slope over ever
 test('a damaged state is refused with its reason', () => {
   const { state } = learn(naturalSpline(), [x]);
   expectRefusal(() => naturalSpline().checkState({ ...state, degree: 2 }), 'invalid-model', 'not cubic');
+});
+
+test.each([[[x]], [[x, reference.y]]])("a kernel's addMatrix adds a multiple of its functions, case %#", (lists) => {
+  const basis = anovaKernel({ knots: [0, 3, 5], scale: 2 });
+  const { state, at } = learn(basis, lists);
+  const out = new Float64Array(3 * x.length).fill(1);
+  basis.block(state, columnsOf(...lists)).addMatrix(5, out);
+  expectClose(
+    out,
+    at(...lists)
+      .flat()
+      .map((value) => 1 + 5 * value),
+  );
+});
+
+test('the margins of a saved kernel are objects, with the same number of knots', () => {
+  const { state } = learn(anovaKernel(), [x, x]);
+  expectRefusal(
+    () => anovaKernel().checkState({ ...state, knots: [[0], [0, 1]] }),
+    'invalid-model',
+    'lacks some knots',
+  );
+  expectRefusal(
+    () => anovaKernel().checkState({ ...state, margins: [null, null] }),
+    'invalid-model',
+    'margins[0] is not an object',
+  );
+});
+
+test.each([
+  linear(),
+  polynomial(),
+  cosine(),
+  bspline(),
+  naturalSpline(),
+  factor(),
+  withMissing(linear()),
+  recombined(linear(), { origin: 1 }, [[2]]),
+])('the reader of $name gives the functions that were learned', (basis) => {
+  const { state, at } = learn(basis, [x]);
+  const reader = new Registry([standardReaders]).reader(describeComponent(basis));
+  expectClose(matrixOf(plainBlock(reader, state, columnsOf(x)), x.length), at(x));
 });
