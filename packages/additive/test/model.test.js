@@ -119,6 +119,7 @@ describe('predictions', () => {
       '"x" held numbers',
       '"a" in row 2',
     );
+    expectRefusal(() => model.predict({ x: ['1', '#N/A'], z: [1, 1] }), 'invalid-data', '"#N/A" in row 2');
     expectRefusal(() => model.predict({ x: ['1', null], z: [1, 1] }), 'invalid-data', '"1" in row 1');
     expectRefusal(() => model.predict({ x: [1], z: [Infinity] }), 'invalid-data', 'infinite');
     expectRefusal(() => model.predict({ x: [1e200, 1], z: [1, 1] }), 'numerical-failure', 'row 1 is not finite');

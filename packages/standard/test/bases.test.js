@@ -340,6 +340,8 @@ test('the roughness of a broken line sums its squared changes of slope over ever
 test('a damaged state is refused with its reason', () => {
   const { state } = learn(naturalSpline(), [x]);
   expectRefusal(() => naturalSpline().checkState({ ...state, degree: 2 }), 'invalid-model', 'not cubic');
+  for (const basis of [linear(), cosine(), bspline(), factor(), withMissing(linear()), anovaKernel()])
+    expectRefusal(() => basis.checkState(null), 'invalid-model', 'state is not an object');
 });
 
 test.each([[[x]], [[x, reference.y]]])("a kernel's addMatrix adds a multiple of its functions, case %#", (lists) => {

@@ -94,6 +94,7 @@ test('a kernel smoother bins, and says so, only where exact weights would be too
     { bandwidth: '1', step: 0 },
   ])
     expectRefusal(() => kernelSmoother().operator(state, vector(x), vector(w)), 'invalid-model');
+  expectRefusal(() => kernelSmoother().operator({}, vector(x), vector(w)), 'invalid-model', 'state.bandwidth');
 });
 
 test.each([2, 4])("projection on a natural spline of %i functions is R's lm on ns", (df) => {
