@@ -214,7 +214,7 @@ describe('zero, linear or nonlinear', () => {
     await expectRejection(
       fitLinearOrNonlinear(prepareData({ line, y: range(100, (i) => 'abc'[i % 3]) }, { target: 'y' })),
       'incompatible',
-      'several curves',
+      '"multinomial" has several',
     );
   });
 });
