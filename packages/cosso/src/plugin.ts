@@ -6,9 +6,11 @@ import { oneStepMethod } from './cosso/one-step.js';
 import { exactGarroteMethod } from './garrote/exact-search.js';
 import { garroteMethod } from './garrote/method.js';
 import { patternReader } from './patterns/conditions.js';
+import { patternMethod } from './patterns/path.js';
 import { scrambleTask } from './patterns/search.js';
 import { atomsReader } from './pursuit/atoms.js';
 import { bootstrapTask } from './pursuit/bootstrap.js';
+import { pursuitMethod } from './pursuit/tuning.js';
 import { exactSvmMethod } from './svm/exact.js';
 import { gckl, hinge } from './svm/hinge.js';
 import { pilotMethod, svmMethod } from './svm/one-step.js';
@@ -28,7 +30,9 @@ export const cossoPlugin: Plugin = {
     pilotMethod,
     svmMethod,
     exactSvmMethod,
+    pursuitMethod,
     bootstrapTask,
+    patternMethod,
     scrambleTask,
   ],
 };

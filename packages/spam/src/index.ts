@@ -20,7 +20,7 @@ export type { Forecast, ForecastOptions } from './network/forecast.js';
 export { kernelBasis, type KernelBasisOptions } from './network/kernel-basis.js';
 export type { AdditiveNetwork, NetworkEdge, NetworkTuning } from './network/model.js';
 export { rollingOrigin, type RollingOriginOptions } from './network/rolling-origin.js';
-export type { SeriesOptions } from './network/series.js';
+export type { AnySeriesOptions, SeriesOptions } from './network/series.js';
 export type { CommonPathOptions, TuningOptions } from './options.js';
 export { partiallyLinear, type PartiallyLinearOptions } from './partially-linear.js';
 export { loadModel, loadNetwork, spamPlugin } from './plugin.js';

@@ -2,8 +2,8 @@
 import type { LearnedTerm, PreparedData, TrainingData } from '@summand/additive';
 import { checkKeys, checkNumber, quote, SummandError, type RunOptions } from '@summand/kernel';
 import { addScaled, crossProduct, dot, whiten } from '@summand/numerics';
+import { times } from '@summand/numerics/internal';
 import { anovaKernel, type AnovaKernel, type AnovaKernelBlock, type AnovaKernelOptions } from '@summand/standard';
-import { times } from './matrices.js';
 import { checkFlags, listComponents, type Component, type InteractionOptions, type TermValues } from './terms.js';
 
 export interface KernelOptions extends InteractionOptions, Pick<AnovaKernelOptions, 'kernel' | 'normalize'> {
@@ -63,7 +63,7 @@ export function planKernels(data: PreparedData, options: KernelOptions & RunOpti
 }
 
 /** Positions of knots name rows of the whole table, and so cannot serve in the folds of a tuner. */
-export function checkKnotsCanMove({ knots }: KernelOptions): void {
+export function checkKnotsCanMove({ knots }: Pick<KernelOptions, 'knots'>): void {
   if (Array.isArray(knots))
     throw new SummandError(
       'invalid-option',
@@ -108,7 +108,7 @@ export function kernelSpace(kernels: readonly Kernel[], theta: Float64Array, buf
   return {
     matrix: buffer.subarray(0, (rank + 1) * rowCount),
     size: rank + 1,
-    coefficients: (beta) => times(transform, beta.subarray(1), knots),
+    coefficients: (beta) => times(transform, knots, beta.subarray(1)),
   };
 }
 
@@ -124,7 +124,7 @@ export function splitComponents(
 ): { columns: Float64Array[]; norms: number[] } {
   return {
     columns: kernels.map((kernel) => valuesOf(kernel, c, rowCount)),
-    norms: kernels.map((kernel) => Math.max(0, dot(c, times(kernel.gram(), c, c.length)))),
+    norms: kernels.map((kernel) => Math.max(0, dot(c, times(kernel.gram(), c.length, c)))),
   };
 }
 

@@ -1,8 +1,7 @@
 // A lasso with a free intercept on a dictionary that is never stored: exact Newton steps on a small working set, which
 // grows until no other column would enter.
 import { checkpoint } from '@summand/kernel';
-import { withIntercept } from './matrices.js';
-import { minimise, weightedL1, type Likelihood, type NewtonFit } from './newton.js';
+import { minimise, weightedL1, withIntercept, type DenseFit, type RowLoss } from './dense-fit.js';
 
 /** Columns with their penalties, on the scale of the summed loss. */
 export interface Dictionary<Key> {
@@ -21,12 +20,12 @@ export interface Support<Key> {
   readonly beta: Float64Array;
 }
 
-export type LassoFit<Key> = Support<Key> & Omit<NewtonFit, 'hessian'>;
+export type LassoFit<Key> = Support<Key> & DenseFit;
 
 const LEAST_GROWTH = 15;
 
 export async function solveLasso<Key>(
-  likelihood: Likelihood,
+  likelihood: RowLoss,
   dictionary: Dictionary<Key>,
   start: Support<Key>,
   signal?: AbortSignal,
@@ -36,7 +35,7 @@ export async function solveLasso<Key>(
     await checkpoint(signal);
     const matrix = withIntercept(
       keys.map((key) => dictionary.column(key)),
-      likelihood.offset.length,
+      likelihood.rowCount,
     );
     const penalty = weightedL1([0, ...keys.map((key) => dictionary.penalty(key))]);
     const fit = minimise(likelihood, matrix, penalty, beta);

@@ -2,14 +2,19 @@
 import {
   planTerms,
   type AdditiveFit,
+  type Family,
   type FittedTerm,
   type LearnedTerm,
+  type PathFit,
   type PreparedData,
   type TermOptions,
   type TrainingData,
 } from '@summand/additive';
+import { resolveLoss } from '@summand/additive/internal';
 import { quote, SummandError, type Loss } from '@summand/kernel';
 import { dot, sum } from '@summand/numerics';
+import { computesSame } from '@summand/solver/internal';
+import { binomial } from '@summand/standard';
 
 export interface InteractionOptions {
   /** Pairs of columns whose interactions may enter too. The default is `none`; `auto` is all pairs of up to 8 columns. */
@@ -51,24 +56,25 @@ export function centeredFit(data: TrainingData, intercept: number, parts: readon
   return { terms, intercept: Float64Array.of(data.loss.shiftInvariant ? 0 : level) };
 }
 
-/** Refuses a loss that has kinks or several predictors a row. */
-export function checkSmoothLoss(method: string, { loss, response }: TrainingData): void {
-  if (!loss.nonSmooth && (loss.bind(response).outputs ?? 1) === 1) return;
-  throw unsuitable(method, loss, 'a smooth loss with one predictor a row, such as gaussian, binomial, poisson or cox');
+/** The same as a point on a path. */
+export function pathFit(
+  data: TrainingData,
+  intercept: number,
+  parts: readonly TermValues[],
+  rest: Pick<PathFit, 'lambda' | 'deviance' | 'converged' | 'gap'>,
+): PathFit {
+  const degreesOfFreedom = parts.reduce((total, part) => total + part.degreesOfFreedom, 0);
+  return { ...centeredFit(data, intercept, parts), ...rest, degreesOfFreedom, termCount: parts.length };
 }
 
-export function unsuitable(method: string, loss: Loss, needs: string): SummandError {
-  return new SummandError('incompatible', `${method} cannot fit the family ${quote(loss.name)}. It needs ${needs}.`);
+/** Refuses another family, for a method that is defined by two classes. */
+export function requireBinomial(method: string, family: Family | Loss = 'binomial'): void {
+  const loss = resolveLoss(family);
+  if (computesSame(loss, binomial())) return;
+  throw new SummandError('incompatible', `${method} cannot fit the family ${quote(loss.name)}. It needs binomial.`);
 }
 
 export function checkFlags<T extends object>(options: T, names: readonly (keyof T & string)[]): void {
   const odd = names.find((name) => options[name] !== undefined && typeof options[name] !== 'boolean');
   if (odd) throw new SummandError('invalid-option', `${odd} must be true or false.`);
-}
-
-/** Refuses more than one of the options that each settle the same thing. */
-export function checkExclusive<T extends object>(options: T, first: keyof T & string, others: readonly string[]): void {
-  const clash = others.find((key) => options[key as keyof T] !== undefined);
-  if (options[first] !== undefined && clash)
-    throw new SummandError('invalid-option', `Give ${first} or ${clash}, not both.`);
 }

@@ -21,7 +21,7 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { checkKnotsCanMove, kernelOptionKeys, planKernels, type KernelOptions } from '../common/kernels.js';
-import { checkExclusive, checkFlags, checkSmoothLoss } from '../common/terms.js';
+import { checkFlags } from '../common/terms.js';
 import { fitOrTune, type TuningOptions } from '../common/tuning.js';
 import { exactMethod } from './exact.js';
 import { oneStepMethod, type CossoSettings } from './one-step.js';
@@ -89,8 +89,11 @@ export function readAlgorithm(
     : (['tolerance', 'maxIterations'] as const);
   const idle = others.find((key) => options[key] !== undefined);
   if (idle) throw new SummandError('invalid-option', `The ${algorithm} algorithm has no use for ${idle}.`);
-  checkExclusive(options, 'budget', ['lambda', 'tuner', ...gridOptionKeys]);
   const { lambda0, budget } = options;
+  const clash = ['lambda', 'tuner', ...gridOptionKeys].find(
+    (key) => options[key as keyof typeof options] !== undefined,
+  );
+  if (budget !== undefined && clash) throw new SummandError('invalid-option', `Give budget or ${clash}, not both.`);
   return {
     isExact,
     lambda0: lambda0 === undefined ? undefined : checkNumber('lambda0', lambda0, { above: 0 }),
@@ -106,7 +109,6 @@ function cossoJob(source: TableInput, options: CossoOptions): PathJob<CossoSetti
   const mix = checkNumber('mix', options.mix ?? 1, { above: 0, max: 1 });
   checkFlags(options, ['fixedIntercept', 'retune']);
   const data = prepareData(source, options, { reserved: options.tuner?.columns, named: options.columns });
-  checkSmoothLoss('COSSO', data);
   return {
     data,
     method: 'cosso',

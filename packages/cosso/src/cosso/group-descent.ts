@@ -1,11 +1,11 @@
 // Block descent for the sum of kernel norms. Each component gets features Z with ‖f‖ = ‖β‖₂, rotated so that ZᵀWZ is
 // diagonal but not rescaled, which would change the penalty. For squared error each block step is then exact.
-import type { TrainingData } from '@summand/additive';
+import type { PathFit, TrainingData } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
 import { addScaled, crossProduct, dot, findRoot, norm, sum, symmetricEigen } from '@summand/numerics';
+import { times, transposeTimes } from '@summand/numerics/internal';
 import { kernelSpace, spaceBuffer, valuesOf, type Kernel } from '../common/kernels.js';
-import { times, transposeTimes } from '../common/matrices.js';
-import type { TermValues } from '../common/terms.js';
+import { pathFit, type TermValues } from '../common/terms.js';
 
 /** min over s of (τ/2)(‖β‖²/s + mix·s) + ridge·s²/2, which is τ‖β‖ when mix = 1 and ridge = 0. */
 export interface NormPenalty {
@@ -74,7 +74,7 @@ export class Group {
         penalty,
       );
       const step = beta.map((value, k) => value - this.beta[k]);
-      const change = valuesOf(this.kernel, times(this.transform, step, this.kernel.block.size), eta.length);
+      const change = valuesOf(this.kernel, times(this.transform, this.kernel.block.size, step), eta.length);
       const mean = dot(change, curvature) / model.totalCurvature;
       let actual = 0;
       for (let i = 0; i < eta.length; i++) actual += curvature[i] * (change[i] -= mean) * change[i];
@@ -94,7 +94,7 @@ export class Group {
 
   /** The term, with the degrees of freedom that it would have alone under the mean curvature `level`. */
   term(tau: number, level: number): TermValues {
-    const coefficients = times(this.transform, this.beta, this.kernel.block.size);
+    const coefficients = times(this.transform, this.kernel.block.size, this.beta);
     return {
       term: this.kernel.term,
       coefficients,
@@ -135,9 +135,18 @@ export async function makeGroups(
   return groups;
 }
 
-/** The intercept that goes with uncentred terms, given their sum with it and the offset. */
-export function interceptOf(eta: Float64Array, offset: Float64Array, terms: readonly TermValues[]): number {
-  return terms.reduce((rest, { values }) => rest - values[0], eta[0] - offset[0]);
+/** The fit of the groups that are in the model, under the mean curvature `level`. The intercept is what `fitted` has more. */
+export function groupFit(
+  data: TrainingData,
+  groups: readonly Group[],
+  fitted: Float64Array,
+  level: number,
+  rest: Parameters<typeof pathFit>[3],
+): PathFit & { readonly theta: Float64Array } {
+  const active = groups.filter(({ s }) => s > 0);
+  const terms = active.map((group) => group.term(rest.lambda, level));
+  const intercept = terms.reduce((left, { values }) => left - values[0], fitted[0]);
+  return { ...pathFit(data, intercept, terms, rest), theta: Float64Array.from(active, ({ s }) => s) };
 }
 
 /** Minimises ½Σdβ² − gᵀβ plus the penalty. */

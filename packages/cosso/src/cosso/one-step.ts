@@ -1,7 +1,9 @@
 // The one-step COSSO of Lin and Zhang (2006): a spline at θ = 1, a nonnegative garrote for θ, and a spline again.
 import { pathMethod, type PathFit, type PathFitter, type PathMethod } from '@summand/additive';
+import { likelihoodOf } from '@summand/additive/internal';
 import { checkpoint } from '@summand/kernel';
 import { addScaled, crossProduct, dot, findRoot, sum } from '@summand/numerics';
+import { transposeTimes } from '@summand/numerics/internal';
 import { solveActiveSet } from '@summand/solver';
 import {
   kernelSpace,
@@ -11,9 +13,8 @@ import {
   splitComponents,
   type KernelPlan,
 } from '../common/kernels.js';
-import { transposeTimes } from '../common/matrices.js';
-import { likelihoodOf, nullFit, type NewtonFit } from '../common/newton.js';
-import { centeredFit } from '../common/terms.js';
+import type { DenseFit } from '../common/dense-fit.js';
+import { pathFit } from '../common/terms.js';
 import { chooseLambda0, fitSpline, retuneSpline } from './spline.js';
 
 export interface CossoSettings {
@@ -46,23 +47,22 @@ export const oneStepMethod: PathMethod<CossoSettings> = /* @__PURE__ */ pathMeth
   async (data, settings, signal) => {
     const { rowCount } = data.table;
     const { mix, budget, steps } = settings;
-    const total = sum(data.response.weights);
-    const likelihood = likelihoodOf(data);
-    const empty = nullFit(likelihood);
+    const likelihood = likelihoodOf(data, { method: 'COSSO', coupled: true });
+    const total = likelihood.totalWeight;
     const kernels = learnKernels(data, settings.kernels);
     const buffer = spaceBuffer(kernels, rowCount);
     const ones = new Float64Array(kernels.length).fill(1);
     const full = kernelSpace(kernels, ones, buffer);
-    const lambda0 = settings.lambda0 ?? (await chooseLambda0(data, likelihood, full, empty, signal));
+    const lambda0 = settings.lambda0 ?? (await chooseLambda0(likelihood, full, signal));
     const center = !settings.fixedIntercept || data.loss.shiftInvariant === true;
-    const problemAt = (fit: NewtonFit, c: Float64Array, theta: Float64Array): ThetaProblem =>
+    const problemAt = (fit: DenseFit, c: Float64Array, theta: Float64Array): ThetaProblem =>
       thetaProblem(splitComponents(kernels, c, rowCount), fit, theta, lambda0, total, center);
-    const pilot = fitSpline(likelihood, full, total * lambda0, empty.beta[0]);
+    const pilot = fitSpline(likelihood, full, total * lambda0);
     const first = problemAt(pilot, full.coefficients(pilot.beta), ones);
     let start: Float64Array | undefined;
     return {
       lambdaMax: entryPoint(first, mix),
-      nullDeviance: 2 * empty.loss,
+      nullDeviance: 2 * likelihood.nullFit.value,
       candidateCount: kernels.length,
       warnings: [],
       describe: describeTheta(lambda0),
@@ -73,12 +73,9 @@ export const oneStepMethod: PathMethod<CossoSettings> = /* @__PURE__ */ pathMeth
           const solved = solveTheta(problem, mix, lambda, start);
           const theta = (start = solved.x);
           const space = kernelSpace(kernels, theta, buffer);
-          const frozen = {
-            fit: fitSpline(likelihood, space, total * lambda0, empty.beta[0]),
-            penalty: total * lambda0,
-          };
+          const frozen = { fit: fitSpline(likelihood, space, total * lambda0), penalty: total * lambda0 };
           const isRetuned = settings.retune && step === steps && space.size > 1;
-          const { fit, penalty } = isRetuned ? retuneSpline(data, likelihood, space, frozen) : frozen;
+          const { fit, penalty } = isRetuned ? retuneSpline(likelihood, space, frozen) : frozen;
           const c = space.coefficients(fit.beta);
           converged &&= solved.converged && fit.converged;
           if (step < steps) {
@@ -86,18 +83,11 @@ export const oneStepMethod: PathMethod<CossoSettings> = /* @__PURE__ */ pathMeth
             problem = problemAt(fit, c, theta);
             continue;
           }
-          const { degreesOfFreedom } = fit;
-          const terms = kernelTerms(kernels, theta, c, rowCount, degreesOfFreedom);
+          const terms = kernelTerms(kernels, theta, c, rowCount, fit.degreesOfFreedom);
           return {
-            ...centeredFit(data, fit.beta[0], terms),
+            ...pathFit(data, fit.beta[0], terms, { lambda, deviance: 2 * fit.loss, converged, gap: solved.gap }),
             lambda0: penalty / total,
             theta: theta.filter((value) => value > 0),
-            lambda,
-            deviance: 2 * fit.loss,
-            degreesOfFreedom,
-            termCount: terms.length,
-            converged,
-            gap: solved.gap,
           };
         }
       },
@@ -118,7 +108,7 @@ export function describeTheta(shared: number | undefined): NonNullable<PathFitte
 /** The working least squares in θ around a fit at `theta`. With `center`, the intercept moves with θ. */
 function thetaProblem(
   { columns, norms }: ReturnType<typeof splitComponents>,
-  { gradient, curvature }: NewtonFit,
+  { gradient, curvature }: DenseFit,
   theta: Float64Array,
   lambda0: number,
   total: number,

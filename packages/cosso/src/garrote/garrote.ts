@@ -24,10 +24,10 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { sum } from '@summand/numerics';
+import { join } from '@summand/numerics/internal';
 import type { SmoothingCriterion } from '@summand/solver';
 import { anovaKernel, naturalSpline } from '@summand/standard';
-import { withIntercept } from '../common/matrices.js';
-import { checkSmoothLoss, pairsOf, type InteractionOptions } from '../common/terms.js';
+import { pairsOf, type InteractionOptions } from '../common/terms.js';
 import { fitOrTune, tunerFor, type TuningOptions } from '../common/tuning.js';
 import { exactGarroteMethod, exactSearch } from './exact-search.js';
 import { exactPath, garroteMethod, type GarroteSettings } from './method.js';
@@ -72,7 +72,7 @@ export async function garrote(data: TableInput, options: GarroteOptions): Promis
       'incompatible',
       'The exact search needs a path that is piecewise linear: a Gaussian response, and a refit other than "each".',
     );
-  const tuner = exactSearch(tunerFor(options, job.data.table.rowCount));
+  const tuner = await exactSearch(tunerFor(options, job.data.table.rowCount), job.data);
   return fitOrTune({ ...job, engine: exactGarroteMethod }, { ...options, tuner });
 }
 
@@ -91,12 +91,9 @@ export function garroteFactors(components: TableInput, response: ArrayLike<numbe
       'invalid-data',
       `The response needs one number for each of the ${rowCount} rows of the components.`,
     );
-  const matrix = withIntercept(
-    names.map((name) => centered(table.numbers(name), `Column ${quote(name)}`)),
-    rowCount,
-  );
+  const matrix = join(names.map((name) => centered(table.numbers(name), `Column ${quote(name)}`)));
   const y = centered(toTable({ response }).numbers('response'), 'The response');
-  const path = exactPath(matrix.subarray(rowCount), y, matrix.subarray(0, rowCount), rowCount);
+  const path = exactPath(matrix, y, new Float64Array(rowCount).fill(1), rowCount);
   return {
     terms: names,
     knots: path.knots.map(({ lambda, x }) => ({ lambda, factors: x.slice() })),
@@ -123,7 +120,6 @@ function garroteJob(
   const criterion = checkChoice('criterion', options.criterion ?? 'reml', ['reml', 'gcv', 'ubr']);
   const dfCost = checkNumber('dfCost', options.dfCost ?? 1.4, { above: 0 });
   const data = prepareData(source, options, { reserved: options.tuner?.columns, named: options.columns });
-  checkSmoothLoss('The garrote', data);
   const df = Math.max(3, Math.min(9, Math.floor(300 / data.predictors.length)));
   const basis = options.basis ?? naturalSpline({ df, outliers: 'clamp' });
   const pair = anovaKernel({ knots: 25, seed: options.seed });

@@ -2,13 +2,16 @@
 import {
   learnTerm,
   pathMethod,
+  predictorOn,
   type PathFit,
   type PathFitter,
   type PathMethod,
   type TermPlan,
   type TrainingData,
 } from '@summand/additive';
-import { blockOf, crossProduct, dot, sum } from '@summand/numerics';
+import { likelihoodOf, offsetOf } from '@summand/additive/internal';
+import { crossProduct, dot } from '@summand/numerics';
+import { transposeTimes } from '@summand/numerics/internal';
 import {
   nonnegativePath,
   solveQuadratic,
@@ -16,8 +19,8 @@ import {
   type QuadraticSolution,
   type SmoothingCriterion,
 } from '@summand/solver';
-import { transposeTimes, withIntercept } from '../common/matrices.js';
-import { likelihoodOf, minimise, nullFit, pointAt, weightedL1, type Point } from '../common/newton.js';
+import type { Likelihood } from '@summand/solver/internal';
+import { emptyFit, minimise, pointAt, weightedL1, withIntercept, type DenseFit } from '../common/dense-fit.js';
 
 export interface GarroteSettings {
   readonly terms: readonly TermPlan[];
@@ -41,22 +44,15 @@ type Learned = ReturnType<typeof learnTerm>;
 export const garroteMethod: PathMethod<GarroteSettings> = /* @__PURE__ */ pathMethod(
   'garrote',
   async (data, settings, signal): Promise<GarroteFitter> => {
-    const { table, response } = data;
+    const likelihood = likelihoodOf(data, { method: 'the garrote', coupled: true });
     const warnings = new Set<string>();
     const learned = settings.terms.map((plan) => learnTerm(plan, data, (message) => warnings.add(message)));
     const initial = await smooth(data, learned, settings, signal);
     if (!initial.converged) warnings.add('The initial fit of the garrote did not converge.');
-    const columns = learned.map(({ basis, state, columns: names }, j) => {
-      const { coefficients, means } = initial.terms[j];
-      const values = new Float64Array(table.rowCount).fill(-means[0]);
-      blockOf(
-        basis,
-        state,
-        names.map((name) => table.column(name)),
-      ).multiply(coefficients, values);
-      return values;
-    });
-    const { knots, nullDeviance, solve } = factorSolver(data, columns);
+    const columns = learned.map((term, j) =>
+      predictorOn(data.table)({ intercept: new Float64Array(1), terms: [{ ...initial.terms[j], term }] }),
+    );
+    const { knots, solve } = factorSolver(likelihood, columns);
     const [lambdaMax] = knots;
     const refits = new Map<string, QuadraticSolution>();
     async function refit(fit: PathFit): Promise<PathFit> {
@@ -77,7 +73,7 @@ export const garroteMethod: PathMethod<GarroteSettings> = /* @__PURE__ */ pathMe
     return {
       knots,
       lambdaMax,
-      nullDeviance,
+      nullDeviance: 2 * likelihood.nullFit.value,
       candidateCount: learned.length,
       warnings: [...warnings],
       describe: (fit) => ({ terms: (fit as GarroteFit).factors.map((factor) => ({ details: { factor } })) }),
@@ -92,7 +88,7 @@ export const garroteMethod: PathMethod<GarroteSettings> = /* @__PURE__ */ pathMe
           // After Yuan and Lin (2006), with the effective size of a term for its count of coefficients.
           degreesOfFreedom: Math.max(1, 2 + beta[j + 1] * (initial.terms[j].degreesOfFreedom - 2)),
         }));
-        const excesses = columns.map((column) => -dot(column, gradient) / sum(response.weights) - lambda);
+        const excesses = columns.map((column) => -dot(column, gradient) / likelihood.totalWeight - lambda);
         const worst = excesses.reduce(
           (most, excess, j) => Math.max(most, beta[j + 1] > 0 ? Math.abs(excess) : excess),
           0,
@@ -130,11 +126,12 @@ export function exactPath(
 
 /** With too many terms for each to have a free linear part, those parts are penalised too. */
 function smooth(
-  { table, response, loss, offset }: TrainingData,
+  data: TrainingData,
   terms: readonly Learned[],
   { criterion, dfCost }: GarroteSettings,
   signal?: AbortSignal,
 ): Promise<QuadraticSolution> {
+  const { table, response } = data;
   const shrink = response.classes !== undefined || terms.length > table.rowCount / 4;
   const quadraticTerms = terms.map(({ basis, state, columns }) => ({
     basis,
@@ -142,21 +139,16 @@ function smooth(
     columns: columns.map((name) => table.column(name)),
     ...(basis.roughness ? { shrink } : { penalties: [{ matrix: 'ridge' as const }] }),
   }));
-  return solveQuadratic(
-    { terms: quadraticTerms, response, loss, offset: offset === undefined ? undefined : table.numbers(offset) },
-    { criterion, dfCost, signal },
-  );
+  return solveQuadratic({ ...data, terms: quadraticTerms, offset: offsetOf(data) }, { criterion, dfCost, signal });
 }
 
 /** Squared error has the exact path. Any other loss is a nonnegative lasso on the same columns. */
 function factorSolver(
-  data: TrainingData,
+  likelihood: Likelihood,
   columns: readonly Float64Array[],
-): { knots: number[]; nullDeviance: number; solve(lambda: number): Point & { converged: boolean } } {
-  const { rowCount } = data.table;
-  const total = sum(data.response.weights);
-  const likelihood = likelihoodOf(data);
-  const empty = nullFit(likelihood);
+): { knots: number[]; solve(lambda: number): DenseFit } {
+  const { rowCount, totalWeight: total } = likelihood;
+  const empty = emptyFit(likelihood);
   const matrix = withIntercept(columns, rowCount);
   const path = exactPath(
     matrix.subarray(rowCount),
@@ -168,9 +160,8 @@ function factorSolver(
   let start: Float64Array = new Float64Array(columns.length + 1).fill(empty.beta[0], 0, 1);
   return {
     knots: path.knots.map(({ lambda }) => lambda),
-    nullDeviance: 2 * empty.loss,
     solve(lambda) {
-      if (likelihood.quadratic || lambda >= lambdaMax)
+      if (likelihood.loss.quadratic || lambda >= lambdaMax)
         return { ...pointAt(likelihood, matrix, Float64Array.of(empty.beta[0], ...path.at(lambda))), converged: true };
       const fit = minimise(likelihood, matrix, weightedL1([0, ...columns.map(() => total * lambda)], 1), start);
       start = fit.beta;

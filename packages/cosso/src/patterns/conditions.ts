@@ -30,7 +30,7 @@ const MOST_LEVELS = 3;
 
 /** The conditions of each predictor. Without a risky side, there is one for each level but the first. */
 export function listConditions(
-  data: PreparedData,
+  data: Pick<PreparedData, 'table' | 'response' | 'predictors'>,
   risky: Readonly<Record<string, RiskySide>>,
   warnings: string[],
 ): Condition[][] {

@@ -1,15 +1,14 @@
 // Step 2 of the pattern search: backward elimination among unpenalised logistic regressions.
 import { checkpoint } from '@summand/kernel';
 import { extendOrthonormal, sum } from '@summand/numerics';
-import { withIntercept } from '../common/matrices.js';
-import { minimise, ridge, type NewtonFit } from '../common/newton.js';
+import { minimise, ridge, withIntercept, type DenseFit } from '../common/dense-fit.js';
 import { patternColumn, type Pattern } from './bits.js';
 import { scoreOf, type LassoStep, type SearchSettings } from './lasso-step.js';
 import type { Sample } from './sample.js';
 
 export interface Eliminated {
   readonly patterns: readonly Pattern[];
-  readonly fit: Omit<NewtonFit, 'hessian'>;
+  readonly fit: DenseFit;
   readonly score: number;
   /** Set when some rows of the fit are separated, so that a weak ridge bounds the coefficients. */
   readonly isSeparated?: boolean;
@@ -36,16 +35,16 @@ export async function eliminate(
   function refit(patterns: readonly Pattern[], beta: Float64Array): Eliminated {
     const matrix = withIntercept(
       patterns.map((pattern) => columns.get(pattern)!),
-      sample.bits.rowCount,
+      sample.rowCount,
     );
     const fit = minimise(sample, matrix, ridge(0), beta);
-    if (fit.converged && fit.eta.every((eta) => Math.abs(eta) < SEPARATED))
+    if (fit.converged && fit.fitted.every((eta) => Math.abs(eta) < SEPARATED))
       return { patterns, fit, score: scoreOf(sample, matrix, fit, criterion) };
     const bounded = minimise(sample, matrix, ridge(WEAK_RIDGE), beta);
     const charge = (criterion === 'bgacv' ? Math.log(n) / 2 : 1) * beta.length;
     return { patterns, fit: bounded, score: (bounded.loss + charge) / n, isSeparated: true };
   }
-  const independent = independentOf(columns, sample.bits.rowCount);
+  const independent = independentOf(columns, sample.rowCount);
   let current = refit(
     independent,
     Float64Array.of(

@@ -3,8 +3,7 @@ import type { RunOptions } from '@summand/kernel';
 import { dot, sum } from '@summand/numerics';
 import { optimism } from '../common/gacv.js';
 import { SLACK, solveLasso, type Dictionary, type LassoFit } from '../common/lasso.js';
-import { withIntercept } from '../common/matrices.js';
-import { nullFit, type Point } from '../common/newton.js';
+import { withIntercept, type Point } from '../common/dense-fit.js';
 import { patternColumn, strongestPatterns, type Pattern } from './bits.js';
 import type { Sample } from './sample.js';
 
@@ -26,7 +25,7 @@ export interface LassoStep {
 /** Fifty values of λ span a factor of 100. The path goes on for as long as it finds better scores. */
 const RATIO = 0.01 ** (1 / 49);
 const MOST_STEPS = 100;
-const MOST_PATTERNS = 200;
+export const MOST_PATTERNS = 200;
 /** The path ends once this many patterns have entered since the best score. */
 const PATIENCE = 25;
 const POOL = 200;
@@ -39,29 +38,45 @@ export function scoreOf(
   criterion: SearchSettings['criterion'],
 ): number {
   const n = sum(response.weights);
-  return (point.loss + (criterion === 'bgacv' ? Math.log(n) / 2 : 1) * optimism(matrix, point, response, true)) / n;
+  return (point.loss + (criterion === 'bgacv' ? Math.log(n) / 2 : 1) * optimism(matrix, point, response, 'logit')) / n;
 }
 
-export function designOf({ bits }: Sample, patterns: readonly Pattern[]): Float64Array {
-  return withIntercept(
-    patterns.map((pattern) => patternColumn(bits, pattern)),
-    bits.rowCount,
-  );
-}
-
+/** The best point on the path, or the one at the given λ. */
 export async function lassoStep(
   sample: Sample,
   settings: SearchSettings,
   { signal, onProgress }: RunOptions,
 ): Promise<LassoStep> {
-  const { bits } = sample;
+  const { first, next } = await openLasso(sample, settings, signal);
+  if (settings.lambda !== undefined) return next(settings.lambda);
+  let best = first;
+  for (
+    let step = 1, bestStep = 0;
+    first.lambda > 0 && step < MOST_STEPS && (step < 50 || step <= bestStep + 3);
+    step++
+  ) {
+    onProgress?.({ stage: 'path', fraction: Math.min(1, step / 50) });
+    const last = await next(first.lambda * RATIO ** step);
+    if (last.score < best.score) [best, bestStep] = [last, step];
+    if (last.patterns.length > Math.min(MOST_PATTERNS, best.patterns.length + PATIENCE)) break;
+  }
+  return best;
+}
+
+/** The empty fit at λ_max, and the way to each later one. */
+export async function openLasso(
+  sample: Sample,
+  settings: SearchSettings,
+  signal?: AbortSignal,
+): Promise<{ first: LassoStep; next(lambda: number): Promise<LassoStep> }> {
+  const { bits, empty } = sample;
   const n = sum(sample.response.weights);
   const patternOf = (key: string): Pattern => key.split(',').map(Number);
   const column = (key: string): Float64Array => patternColumn(bits, patternOf(key));
   // The strongest patterns of the last full walk. They are tried first, so that one walk at each λ usually suffices.
   let pool: { key: string; values: Float64Array }[] = [];
   // The gradient of that walk, and a bound on the size of every pattern that it left out.
-  let walked = { gradient: sample.offset, bound: Infinity };
+  let walked = { gradient: empty.gradient, bound: Infinity };
   async function walk(gradient: Float64Array, least: number): Promise<number> {
     const found = await strongestPatterns(bits, settings.order, gradient, least, POOL, signal);
     pool = found
@@ -90,21 +105,12 @@ export async function lassoStep(
     },
   });
   const stepOf = (fit: LassoFit<string>, lambda: number): LassoStep => {
-    const patterns = fit.keys.map(patternOf);
-    return { patterns, fit, lambda, score: scoreOf(sample, designOf(sample, patterns), fit, settings.criterion) };
+    const matrix = withIntercept(fit.keys.map(column), bits.rowCount);
+    return { patterns: fit.keys.map(patternOf), fit, lambda, score: scoreOf(sample, matrix, fit, settings.criterion) };
   };
-  const empty = nullFit(sample);
-  const lambdaMax = (await walk(empty.gradient, 1e-9 * n)) / n;
-  let last = stepOf({ ...empty, keys: [] }, lambdaMax);
-  if (settings.lambda !== undefined)
-    return stepOf(await solveLasso(sample, dictionary(n * settings.lambda), last.fit, signal), settings.lambda);
-  let best = last;
-  for (let step = 1, bestStep = 0; lambdaMax > 0 && step < MOST_STEPS && (step < 50 || step <= bestStep + 3); step++) {
-    onProgress?.({ stage: 'path', fraction: Math.min(1, step / 50) });
-    const lambda = lambdaMax * RATIO ** step;
-    last = stepOf(await solveLasso(sample, dictionary(n * lambda), last.fit, signal), lambda);
-    if (last.score < best.score) [best, bestStep] = [last, step];
-    if (last.patterns.length > Math.min(MOST_PATTERNS, best.patterns.length + PATIENCE)) break;
-  }
-  return best;
+  let last = stepOf({ ...empty, keys: [] }, (await walk(empty.gradient, 1e-9 * n)) / n);
+  return {
+    first: last,
+    next: async (lambda) => (last = stepOf(await solveLasso(sample, dictionary(n * lambda), last.fit, signal), lambda)),
+  };
 }

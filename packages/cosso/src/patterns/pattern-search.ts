@@ -2,11 +2,13 @@
 // binary risk factors up to some order, and then backward elimination among the survivors.
 import {
   buildModel,
+  fitTuned,
   formatNumber,
   prepareData,
   type AdditiveModel,
   type DataOptions,
   type PreparedData,
+  type Tuning,
 } from '@summand/additive';
 import {
   checkChoice,
@@ -19,13 +21,14 @@ import {
   type JsonObject,
   type RunOptions,
   type TableInput,
+  type Tuner,
 } from '@summand/kernel';
 import { createRandom, dot } from '@summand/numerics';
 import { asCounts } from '../common/gacv.js';
-import { nullFit } from '../common/newton.js';
-import { centeredFit, checkFlags, unsuitable } from '../common/terms.js';
+import { centeredFit, checkFlags, requireBinomial } from '../common/terms.js';
 import { patternColumn, type Pattern } from './bits.js';
-import { listConditions, meets, patternReader, ruleText, type Condition, type RiskySide } from './conditions.js';
+import { listConditions, ruleText, type Condition, type RiskySide } from './conditions.js';
+import { passesOf, patternMethod, patternTerm } from './path.js';
 import { checkCount, scrambleTask, search, type Found, type SearchJob } from './search.js';
 
 export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offset'>, RunOptions {
@@ -35,6 +38,8 @@ export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offse
   readonly risky?: Readonly<Record<string, RiskySide>>;
   /** The default is `bgacv`, for a few strong patterns. `gacv` keeps more. */
   readonly criterion?: 'bgacv' | 'gacv';
+  /** Chooses the lasso's λ in place of `criterion`, which still guides the elimination. */
+  readonly tuner?: Tuner;
   /** Run the lasso at this λ, with no tuning. */
   readonly lambda?: number;
   /** Whether backward elimination follows the lasso. The default is true. */
@@ -46,6 +51,8 @@ export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offse
   /** A search among more patterns than this is refused. The default is 20,000,000. */
   readonly maxPatterns?: number;
 }
+
+const LABELS = { method: 'pattern-search', title: 'Pattern search' };
 
 /** Finds the few conjunctions of risk factors that explain a binary target. Each term of the model is named by its rule. */
 export async function patternSearch(source: TableInput, options: PatternSearchOptions): Promise<AdditiveModel> {
@@ -61,23 +68,28 @@ export async function patternSearch(source: TableInput, options: PatternSearchOp
       settings.order,
       settings.maxPatterns,
     );
-  const passes = groups.map((group) => group.map((condition) => meets(condition, data.table.column(condition.column))));
-  const job = { passes, response: data.response, settings };
+  const path = { ...LABELS, data, engine: patternMethod, settings: { predictors: data.predictors, risky, settings } };
+  const { lambda, tuning } = options.tuner
+    ? (await fitTuned(path, options.tuner, options)).statistics
+    : { ...settings, tuning: undefined };
+  const job = { passes: passesOf(data, groups), response: data.response, settings: { ...settings, lambda } };
   const found = await search(job, options);
   const scrambled = scrambles > 0 ? await scramble(job, scrambles, options) : undefined;
   return modelOf(
     data,
     found,
     found.columns.flatMap((column) => groups[column]),
-    { settings, warnings, scrambled },
+    { settings, warnings, scrambled, tuning },
   );
 }
 
 function readSettings(options: PatternSearchOptions): SearchJob['settings'] {
-  const own = ['order', 'risky', 'criterion', 'lambda', 'eliminate', 'screen', 'scrambles', 'maxPatterns'];
+  const own = ['order', 'risky', 'criterion', 'tuner', 'lambda', 'eliminate', 'screen', 'scrambles', 'maxPatterns'];
   checkKeys('patternSearch', options, ['target', 'family', 'weights', 'columns', 'ignore', ...runOptionKeys, ...own]);
   checkFlags(options, ['eliminate']);
   const { order, lambda, screen } = options;
+  if (options.tuner && (lambda !== undefined || options.scrambles))
+    throw new SummandError('invalid-option', 'A tuner goes with neither lambda nor scrambles.');
   return {
     order: order === undefined ? undefined : checkNumber('order', order, { integer: true, min: 1 }),
     lambda: lambda === undefined ? undefined : checkNumber('lambda', lambda, { above: 0 }),
@@ -91,8 +103,12 @@ function readSettings(options: PatternSearchOptions): SearchJob['settings'] {
 function prepare(source: TableInput, options: PatternSearchOptions, risky: object): PreparedData {
   checkKeys('risky', risky, Object.keys(risky ?? {}));
   const named = [...Object.keys(risky), ...(options.columns ?? [])];
-  const data = prepareData(source, { ...options, family: options.family ?? 'binomial' }, { named });
-  if (data.loss.name !== 'binomial') throw unsuitable('Pattern search', data.loss, 'binomial');
+  requireBinomial('Pattern search', options.family);
+  const data = prepareData(
+    source,
+    { ...options, family: options.family ?? 'binomial' },
+    { named, reserved: options.tuner?.columns },
+  );
   checkKeys('risky', risky, data.predictors);
   const response = asCounts(data.response);
   if (options.scrambles && response.weights.some((weight) => weight !== response.weights[0]))
@@ -104,6 +120,7 @@ function prepare(source: TableInput, options: PatternSearchOptions, risky: objec
 }
 
 type Scrambled = { readonly runs: number; readonly countsByOrder: readonly number[] };
+type Report = { settings: SearchJob['settings']; warnings: string[]; scrambled?: Scrambled; tuning?: Tuning };
 
 async function scramble(
   job: SearchJob,
@@ -122,11 +139,10 @@ function modelOf(
   data: PreparedData,
   { sample, lasso, final, forms, order, patternCount }: Found,
   conditions: readonly Condition[],
-  { settings, warnings, scrambled }: { settings: SearchJob['settings']; warnings: string[]; scrambled?: Scrambled },
+  { settings, warnings, scrambled, tuning }: Report,
 ): AdditiveModel {
   const spell = (pattern: Pattern): Condition[] => pattern.map((j) => conditions[j]);
   const { beta, loss, converged } = final.fit;
-  const basis = patternReader();
   const rules = forms.map(([shortest, ...others], j) => ({
     rule: ruleText(spell(shortest)),
     conditions: spell(shortest),
@@ -134,18 +150,7 @@ function modelOf(
     rowCount: dot(patternColumn(sample.bits, shortest), sample.response.weights),
     aliases: others.map((alias) => ruleText(spell(alias))),
   }));
-  const terms = rules.map(({ rule, conditions: state, coefficient }) => {
-    const columns = state.map(({ column }) => column);
-    const [indicator] = basis.evaluate!(state, data.table.select(columns).columns);
-    const takesMissing = columns.filter((name) => data.table.column(name).type === 'numeric');
-    const term = { name: rule, columns, basis, state, takesMissing };
-    return {
-      term,
-      coefficients: Float64Array.of(coefficient),
-      degreesOfFreedom: 1,
-      values: indicator.map((value) => value * coefficient),
-    };
-  });
+  const terms = rules.map((rule) => patternTerm(data, rule.conditions, rule.coefficient));
   const negative = rules.filter(({ coefficient }) => coefficient < 0).map(({ rule }) => rule);
   if (negative.length > 0)
     warnings.push(
@@ -173,13 +178,13 @@ function modelOf(
     scrambled,
   };
   return buildModel(data, centeredFit(data, beta[0], terms), {
-    method: 'pattern-search',
-    title: 'Pattern search',
+    ...LABELS,
     statistics: {
       deviance: 2 * loss,
-      nullDeviance: 2 * nullFit(sample).loss,
+      nullDeviance: 2 * sample.empty.loss,
       candidateCount: patternCount - 1,
       lambda: lasso.lambda,
+      tuning,
       converged: converged && lasso.fit.converged,
     },
     terms: rules.map(({ conditions: own, coefficient }) => ({

@@ -1,14 +1,16 @@
 // The rows of a pattern search: screened, packed into bits, and merged where they meet the same conditions.
 import type { Response } from '@summand/kernel';
 import { normalCdf } from '@summand/numerics';
+import { Likelihood } from '@summand/solver/internal';
 import { binomial } from '@summand/standard';
-import type { Likelihood } from '../common/newton.js';
+import { emptyFit, type DenseFit, type RowLoss } from '../common/dense-fit.js';
 import { packBits, type BitTable } from './bits.js';
 
 /** For each column, for each of its conditions, which rows meet it. */
 export type Passes = readonly (readonly Uint8Array[])[];
 
-export interface Sample extends Likelihood {
+export interface Sample extends RowLoss {
+  readonly empty: DenseFit;
   readonly bits: BitTable;
   /** The share of events in each cell, and its weight. */
   readonly response: Response;
@@ -57,14 +59,19 @@ export function mergeRows(passes: Passes, response: Response): Sample {
   const kept = new Uint8Array(rowBytes.length * list.length).map(
     (_, at) => bytes[Math.floor(at / list.length) * rowCount + list[at % list.length].row],
   );
-  const objective = binomial().bind(merged);
+  const likelihood = new Likelihood({ loss: binomial(), response: merged }, { method: 'pattern search' });
+  const empty = emptyFit(likelihood);
   // What merging takes out of the loss: it is put back, so that scores are those of the rows.
-  const zeros = new Float64Array(list.length);
-  const within = binomial().bind(response).evaluate(new Float64Array(rowCount)) - objective.evaluate(zeros);
+  const whole = binomial().bind(response).evaluate(new Float64Array(rowCount).fill(empty.beta[0]));
   return {
     bits: { rowCount: list.length, owners, bytes: kept },
     response: merged,
-    offset: zeros,
-    objective: { evaluate: (eta, gradient, curvature) => within + objective.evaluate(eta, gradient, curvature) },
+    loss: likelihood.loss,
+    rowCount: list.length,
+    empty: { ...empty, loss: whole },
+    at(fitted) {
+      const point = likelihood.at(fitted);
+      return { ...point, loss: point.loss + (whole - empty.loss) };
+    },
   };
 }

@@ -28,7 +28,17 @@ export interface Found {
 const USUAL_PATTERNS = 100_000;
 const MOST_ALIASES = 10;
 
-export async function search({ passes, response, settings }: SearchJob, run: RunOptions): Promise<Found> {
+export async function search(job: SearchJob, run: RunOptions): Promise<Found> {
+  const { columns, sample, order, patternCount } = narrow(job);
+  const settings = { ...job.settings, order };
+  const lasso = await lassoStep(sample, settings, run);
+  const final = settings.eliminate ? await eliminate(sample, lasso, settings, run.signal) : lasso;
+  const forms = final.patterns.map((pattern) => aliasesOf(sample.bits, pattern, order, MOST_ALIASES));
+  return { columns, sample, order, patternCount, lasso, final, forms };
+}
+
+/** Screens the columns, settles the order and merges the rows. */
+export function narrow({ passes, response, settings }: SearchJob): Omit<Found, 'lasso' | 'final' | 'forms'> {
   const columns = screenColumns(passes, response, settings.screen);
   const sizes = columns.map((column) => passes[column].length);
   const order = Math.max(1, Math.min(settings.order ?? usualOrder(sizes), sizes.length));
@@ -37,10 +47,7 @@ export async function search({ passes, response, settings }: SearchJob, run: Run
     columns.map((column) => passes[column]),
     response,
   );
-  const lasso = await lassoStep(sample, { ...settings, order }, run);
-  const final = settings.eliminate ? await eliminate(sample, lasso, { ...settings, order }, run.signal) : lasso;
-  const forms = final.patterns.map((pattern) => aliasesOf(sample.bits, pattern, order, MOST_ALIASES));
-  return { columns, sample, order, patternCount, lasso, final, forms };
+  return { columns, sample, order, patternCount };
 }
 
 /** The orders of the patterns found once the response is permuted. */

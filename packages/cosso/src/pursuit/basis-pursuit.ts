@@ -3,12 +3,15 @@
 import {
   buildModel,
   dataOptionKeys,
+  fitTuned,
   formatNumber,
   prepareData,
   type AdditiveModel,
   type DataOptions,
   type PreparedData,
+  type Tuning,
 } from '@summand/additive';
+import { likelihoodOf } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -18,16 +21,17 @@ import {
   SummandError,
   type RunOptions,
   type TableInput,
+  type Tuner,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
+import { learnLoss } from '@summand/solver/internal';
 import { asCounts } from '../common/gacv.js';
 import { solveLasso } from '../common/lasso.js';
-import { likelihoodOf, nullFit } from '../common/newton.js';
-import { centeredFit, checkFlags, listComponents, unsuitable, type InteractionOptions } from '../common/terms.js';
+import { checkKnotsCanMove } from '../common/kernels.js';
+import { centeredFit, checkFlags, listComponents, type InteractionOptions } from '../common/terms.js';
 import { testInTurn } from './bootstrap.js';
-import { drawKnots } from './knots.js';
 import { KINDS, PursuitProblem, type PursuitSettings } from './problem.js';
-import { CRITERIA, scorerFor, tuneLambdas } from './tuning.js';
+import { CRITERIA, freeLambdas, linkOf, pursuitMethod, scorerFor, tuneLambdas, type Tuned } from './tuning.js';
 
 export interface BasisPursuitOptions extends Omit<DataOptions, 'event'>, InteractionOptions, RunOptions {
   /** How many rows serve as knots (default 50), or their positions. */
@@ -42,6 +46,8 @@ export interface BasisPursuitOptions extends Omit<DataOptions, 'event'>, Interac
   readonly tied?: boolean;
   /** The default is `gacv`. `ckl` is for simulations, and needs `truth`. */
   readonly criterion?: 'gacv' | 'acv' | 'randomized-gacv' | 'ckl';
+  /** In place of `criterion`, picks a point on the path along which all the tuned λ fall together. */
+  readonly tuner?: Tuner;
   /** How many perturbations `randomized-gacv` averages. The default is 5. */
   readonly draws?: number;
   /** The column of true means. */
@@ -56,43 +62,34 @@ export interface BasisPursuitOptions extends Omit<DataOptions, 'event'>, Interac
   readonly level?: number;
 }
 
+const LABELS = { method: 'basis-pursuit', title: 'Likelihood basis pursuit' };
+
+type Chosen = { readonly problem: PursuitProblem; readonly tuned: Tuned; readonly tuning?: Tuning };
+
 /** Ranks main effects and pairs by importance, and keeps those that pass a sequential bootstrap test. */
 export async function basisPursuit(source: TableInput, options: BasisPursuitOptions): Promise<AdditiveModel> {
   const { criterion, draws, given, replicates, level } = readOptions(options);
-  const data = prepare(source, options);
-  const random = createRandom(options.seed);
-  const { knots = 50, clusterKnots = false, norm = 1, centered = true, signal } = options;
-  const settings: PursuitSettings = {
-    components: listComponents(data, options),
-    knots: Array.isArray(knots)
-      ? knots
-      : drawKnots(data, checkNumber('knots', knots, { integer: true, min: 1, max: 500 }), clusterKnots, random.fork(0)),
-    norm,
-    centered,
-  };
-  const problem = new PursuitProblem(data, settings);
-  const truth = options.truth === undefined ? undefined : data.table.numbers(options.truth);
-  if (truth?.includes(NaN))
-    throw new SummandError('invalid-data', `Column ${quote(options.truth!)} has missing values.`);
+  const prepared = prepare(source, options, replicates);
+  const { knots = 50, clusterKnots = false, norm = 1, centered = true, tuner, seed, signal } = options;
+  if (!Array.isArray(knots)) checkNumber('knots', knots, { integer: true, min: 1, max: 500 });
+  const components = listComponents(prepared, options);
   const groups = options.tied === false ? KINDS.map((_, kind) => [kind]) : [[0], [1], [2, 3, 4]];
-  const scorer = scorerFor(problem, { criterion, draws, truth, signal }, random.fork(1));
-  const tuned = await tuneLambdas(problem, groups, given, scorer, options);
+  const settings: PursuitSettings = { components, knots, clusterKnots, seed, groups, given, norm, centered };
+  const { problem, tuned, tuning } = await (tuner ? byTuner : byCriterion)(prepared, settings, {
+    ...options,
+    criterion,
+    draws,
+  });
+  const { likelihood, empty } = problem;
+  const data = { ...prepared, loss: likelihood.loss };
 
   const scores = problem.importance(problem.terms(tuned.fit));
   const ranking = [...scores.keys()].sort((a, b) => scores[b] - scores[a]);
-  const pValues =
-    replicates > 0 ? await testInTurn(problem, settings, tuned, ranking, { ...options, replicates, level }) : [];
+  const pValues = replicates > 0 ? await testInTurn(problem, tuned, ranking, { ...options, replicates, level }) : [];
   const kept = ranking.filter((v, k) => (replicates > 0 ? pValues[k] < level : scores[v] > 0));
-  const likelihood = likelihoodOf(data);
-  const empty = nullFit(likelihood);
   const fit =
     replicates > 0
-      ? await solveLasso(
-          likelihood,
-          problem.dictionary(tuned.lambdas, new Set(kept)),
-          { keys: [], beta: empty.beta },
-          signal,
-        )
+      ? await solveLasso(likelihood, problem.dictionary(tuned.lambdas, new Set(kept)), empty, signal)
       : tuned.fit;
 
   const importance = ranking.map((v, k) => ({
@@ -107,16 +104,21 @@ export async function basisPursuit(source: TableInput, options: BasisPursuitOpti
   const converged = fit.converged && tuned.fit.converged;
   const isSeparated = data.response.classes && fit.loss < 0.05 * empty.loss;
   return buildModel(data, centeredFit(data, fit.beta[0], terms), {
-    method: 'basis-pursuit',
-    title: 'Likelihood basis pursuit',
-    statistics: { deviance: 2 * fit.loss, nullDeviance: 2 * empty.loss, candidateCount: scores.length, converged },
+    ...LABELS,
+    statistics: {
+      deviance: 2 * fit.loss,
+      nullDeviance: 2 * empty.loss,
+      candidateCount: scores.length,
+      converged,
+      tuning,
+    },
     details: {
       importance,
       threshold: kept.length > 0 ? scores[kept.at(-1)!] : undefined,
       lambdas: Object.fromEntries(
         KINDS.map((kind, k) => [kind, tuned.lambdas[k]] as const).filter(([, lambda]) => lambda < Infinity),
       ),
-      criterion,
+      criterion: tuning?.criterion ?? criterion,
       score: Number.isFinite(tuned.score) ? tuned.score / problem.total : undefined,
     },
     notes: tests.length > 0 ? [`Bootstrap tests in turn, with ${replicates} replicates each:`, ...tests] : [],
@@ -129,6 +131,45 @@ export async function basisPursuit(source: TableInput, options: BasisPursuitOpti
   });
 }
 
+/** A loss that learns a parameter does so by turns with the whole search. */
+async function byCriterion(
+  data: PreparedData,
+  settings: PursuitSettings,
+  options: BasisPursuitOptions & Required<Pick<BasisPursuitOptions, 'criterion' | 'draws'>>,
+): Promise<Chosen> {
+  const truth = options.truth === undefined ? undefined : data.table.numbers(options.truth);
+  if (truth?.includes(NaN))
+    throw new SummandError('invalid-data', `Column ${quote(options.truth!)} has missing values.`);
+  async function search(loss: PreparedData['loss']): Promise<Chosen> {
+    const problem = new PursuitProblem({ ...data, loss }, settings);
+    const scorer = scorerFor(problem, { ...options, truth }, createRandom(options.seed).fork(1));
+    return { problem, tuned: await tuneLambdas(problem, scorer, options) };
+  }
+  const learned = await learnLoss(data.loss, async (loss) => {
+    const { problem, tuned } = await search(loss);
+    const { fitted, beta } = tuned.fit;
+    return { response: data.response, eta: problem.likelihood.predictor(fitted), degreesOfFreedom: beta.length };
+  });
+  return search(learned);
+}
+
+async function byTuner(data: PreparedData, settings: PursuitSettings, options: BasisPursuitOptions): Promise<Chosen> {
+  checkKnotsCanMove(options);
+  const job = {
+    ...LABELS,
+    data,
+    settings,
+    engine: pursuitMethod,
+    firstGrid: { lambdaCount: 24, lambdaMinRatio: 1e-3 },
+  };
+  const { loss, statistics } = await fitTuned(job, options.tuner!, { ...options, lambdas: undefined });
+  const problem = new PursuitProblem({ ...data, loss }, settings);
+  const { entries, lambdasOf } = freeLambdas(problem);
+  const lambdas = lambdasOf(entries.map((entry) => statistics.lambda! * entry));
+  const fit = await solveLasso(problem.likelihood, problem.dictionary(lambdas), problem.empty, options.signal);
+  return { problem, tuned: { lambdas, fit, score: NaN }, tuning: statistics.tuning };
+}
+
 function readOptions(options: BasisPursuitOptions): {
   criterion: (typeof CRITERIA)[number];
   draws: number;
@@ -136,21 +177,14 @@ function readOptions(options: BasisPursuitOptions): {
   replicates: number;
   level: number;
 } {
-  const own = [
-    'interactions',
-    'knots',
-    'clusterKnots',
-    'lambdas',
-    'tied',
-    'criterion',
-    'draws',
-    'truth',
-    'norm',
-    'centered',
-    'replicates',
-    'level',
-  ];
-  checkKeys('basisPursuit', options, [...dataOptionKeys.filter((key) => key !== 'event'), ...runOptionKeys, ...own]);
+  checkKeys('basisPursuit', options, [
+    ...dataOptionKeys.filter((key) => key !== 'event'),
+    ...runOptionKeys,
+    ...['interactions', 'knots', 'clusterKnots', 'lambdas', 'tied', 'criterion', 'tuner', 'draws', 'truth'],
+    ...['norm', 'centered', 'replicates', 'level'],
+  ]);
+  if (options.tuner && options.criterion)
+    throw new SummandError('invalid-option', 'Give tuner or criterion, not both.');
   checkFlags(options, ['clusterKnots', 'tied', 'centered']);
   checkNumber('norm', options.norm ?? 1, { integer: true, min: 1, max: 2 });
   const { lambdas = {} } = options;
@@ -176,12 +210,18 @@ function readOptions(options: BasisPursuitOptions): {
   };
 }
 
-function prepare(source: TableInput, options: BasisPursuitOptions): PreparedData {
+function prepare(source: TableInput, options: BasisPursuitOptions, replicates: number): PreparedData {
+  const { truth, tuner, columns } = options;
   const data = prepareData(source, options, {
-    reserved: options.truth === undefined ? [] : [options.truth],
-    named: options.columns,
+    reserved: truth === undefined ? tuner?.columns : [truth],
+    named: columns,
   });
-  if (!['binomial', 'gaussian', 'poisson'].includes(data.loss.name))
-    throw unsuitable('Basis pursuit', data.loss, 'binomial, gaussian or poisson');
+  const { loss } = likelihoodOf(data, { method: 'basis pursuit', smoothedKink: false });
+  const refusal = (problem: string): SummandError =>
+    new SummandError('incompatible', `The loss ${quote(loss.name)} ${problem}.`);
+  if (replicates > 0 && !loss.simulate)
+    throw refusal('cannot simulate, which the bootstrap needs. Set replicates to 0');
+  if (truth !== undefined && linkOf(loss) === 'other')
+    throw refusal('is not binomial, gaussian or poisson, as "ckl" needs');
   return { ...data, response: asCounts(data.response) };
 }

@@ -1,23 +1,15 @@
-import type { PreparedData } from '@summand/additive';
-import type { Random } from '@summand/kernel';
+import type { Random, Table } from '@summand/kernel';
 import { extent, shuffle } from '@summand/numerics';
+import { lowest, range } from '@summand/numerics/internal';
 
 const LLOYD_STEPS = 10;
 
 /** Rows drawn at random: from all rows, or one from each of `count` k-means clusters of the numeric columns. */
-export function drawKnots(
-  { table, predictors }: PreparedData,
-  count: number,
-  clustered: boolean,
-  random: Random,
-): number[] {
-  const order = shuffle(
-    Array.from({ length: table.rowCount }, (_, row) => row),
-    random,
-  );
+export function drawKnots(table: Table, count: number, clustered: boolean, random: Random): number[] {
+  const order = shuffle(range(table.rowCount), random);
   const seeds = order.slice(0, count);
   if (!clustered) return seeds;
-  const coordinates = table.select(predictors).columns.flatMap((column) => {
+  const coordinates = table.columns.flatMap((column) => {
     if (column.type !== 'numeric') return [];
     const [lower, upper] = extent(column.values);
     return [column.values.map((value) => (Number.isNaN(value) ? 0.5 : (value - lower) / (upper - lower || 1)))];
@@ -32,7 +24,7 @@ export function drawKnots(
       const distances = centers.map((center) =>
         center.reduce((total, value, j) => total + (value - coordinates[j][row]) ** 2, 0),
       );
-      members[distances.indexOf(Math.min(...distances))].push(row);
+      members[lowest(distances)].push(row);
     }
     clusters = members.filter((rows) => rows.length > 0);
   }

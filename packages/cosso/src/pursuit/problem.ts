@@ -1,20 +1,29 @@
 // The dictionary of basis pursuit on the training rows. Products of two columns' functions are formed only when used.
 import type { TrainingData } from '@summand/additive';
+import { likelihoodOf } from '@summand/additive/internal';
 import { SummandError } from '@summand/kernel';
-import { addScaled, crossProduct, denseBlock, dot, sum } from '@summand/numerics';
+import { addScaled, createRandom, crossProduct, denseBlock, dot } from '@summand/numerics';
+import type { Likelihood } from '@summand/solver/internal';
 import { anovaKernel, type AnovaKernelState } from '@summand/standard';
-import { SLACK, type Dictionary, type Support } from '../common/lasso.js';
-import { withIntercept } from '../common/matrices.js';
+import { emptyFit, withIntercept } from '../common/dense-fit.js';
+import { SLACK, type Dictionary, type LassoFit, type Support } from '../common/lasso.js';
 import type { Component, TermValues } from '../common/terms.js';
 import { atomsReader, atomValues, sideFunctions, type Atom } from './atoms.js';
+import { drawKnots } from './knots.js';
 
 /** The kinds of atom, each with a λ of its own. Contrasts count as linear. */
 export const KINDS = ['linear', 'smooth', 'linearLinear', 'linearSmooth', 'smoothSmooth'] as const;
 
 export interface PursuitSettings {
   readonly components: readonly Component[];
-  /** The rows that are knots. */
-  readonly knots: readonly number[];
+  /** The rows that are knots, or how many to draw. */
+  readonly knots: number | readonly number[];
+  readonly clusterKnots: boolean;
+  readonly seed?: number;
+  /** The kinds that share each λ. */
+  readonly groups: readonly (readonly number[])[];
+  /** For each kind, its λ if that is fixed. */
+  readonly given: readonly (number | undefined)[];
   readonly norm: 1 | 2;
   readonly centered: boolean;
 }
@@ -33,15 +42,23 @@ const MOST_CELLS = 6e7;
 export class PursuitProblem {
   /** Grouped by component. A key is a position in this list. */
   readonly atoms: { readonly component: number; readonly atom: Atom; readonly kind: number }[] = [];
+  readonly likelihood: Likelihood;
+  readonly empty: LassoFit<number>;
   readonly total: number;
   private readonly sides: Side[][];
 
   constructor(
     readonly data: TrainingData,
-    private readonly settings: PursuitSettings,
+    readonly settings: PursuitSettings,
   ) {
-    const { components, knots } = settings;
+    const { components, clusterKnots, seed } = settings;
+    this.likelihood = likelihoodOf(data, { method: 'basis pursuit', smoothedKink: false });
+    this.empty = { ...emptyFit(this.likelihood), keys: [] };
     const names = new Set(components.flatMap(({ columns }) => columns));
+    const knots =
+      typeof settings.knots === 'number'
+        ? drawKnots(data.table.select([...names]), settings.knots, clusterKnots, createRandom(seed).fork(0))
+        : settings.knots;
     if (names.size * (knots.length + 1) * data.table.rowCount > MOST_CELLS) {
       const size = `${names.size} columns with ${knots.length} knots on ${data.table.rowCount} rows`;
       throw new SummandError(
@@ -50,7 +67,7 @@ export class PursuitProblem {
       );
     }
     const byName = new Map([...names].map((name) => [name, learnSide(data, name, knots)]));
-    this.total = sum(data.response.weights);
+    this.total = this.likelihood.totalWeight;
     this.sides = components.map(({ columns }) => columns.map((name) => byName.get(name)!));
     this.sides.forEach((sides, component) => {
       for (const { atom, kind } of listAtoms(sides)) this.atoms.push({ component, atom, kind });

@@ -3,10 +3,9 @@
 import { pathMethod, type PathMethod } from '@summand/additive';
 import { checkNumber, checkpoint } from '@summand/kernel';
 import { dot, norm, sum } from '@summand/numerics';
-import { interceptOf, makeGroups, workingModel, type Group } from '../cosso/group-descent.js';
+import { groupFit, makeGroups, workingModel, type Group } from '../cosso/group-descent.js';
 import { describeTheta, type ThetaFit } from '../cosso/one-step.js';
 import { learnKernels } from '../common/kernels.js';
-import { centeredFit } from '../common/terms.js';
 import { readLabels, type SvmSettings } from './one-step.js';
 
 /** The weight of the augmented Lagrangian. Smaller ones crawl when λ is small. */
@@ -49,18 +48,8 @@ export const exactSvmMethod: PathMethod<SvmSettings> = /* @__PURE__ */ pathMetho
           for (const group of groups) group.update(model, { tau: lambda, mix: 1, ridge: 0 });
           for (let i = 0; i < eta.length; i++) alpha[i] = signs[i] * residual[i];
         }
-        const active = groups.filter(({ s }) => s > 0);
-        const terms = active.map((group) => group.term(lambda, 1));
-        return {
-          ...centeredFit(data, interceptOf(eta, Float64Array.of(0), terms), terms),
-          theta: Float64Array.from(active, ({ s }) => s),
-          lambda,
-          deviance: 2 * objective.evaluate(eta),
-          degreesOfFreedom: terms.reduce((soFar, term) => soFar + term.degreesOfFreedom, 0),
-          termCount: terms.length,
-          converged: gap <= settings.tolerance,
-          gap,
-        };
+        const deviance = 2 * objective.evaluate(eta);
+        return groupFit(data, groups, eta, 1, { lambda, deviance, converged: gap <= settings.tolerance, gap });
       },
     };
 

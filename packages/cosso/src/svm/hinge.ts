@@ -1,4 +1,5 @@
 import { checkKeys, checkNumber, quote, SummandError, type Loss, type Tuner } from '@summand/kernel';
+import { lowest } from '@summand/numerics/internal';
 
 export type HingeOptions = {
   /** What a unit of hinge loss costs in the earlier class and in the later one. */
@@ -65,7 +66,7 @@ export function gckl(options: { readonly probabilities: string }): Tuner {
         const eta = predictor(k);
         return (sides[0].evaluate(eta) + sides[1].evaluate(eta)) / p.length;
       });
-      return { index: scores.indexOf(Math.min(...scores)), criterion: 'GCKL', scores };
+      return { index: lowest(scores), criterion: 'GCKL', scores };
     },
   };
 }

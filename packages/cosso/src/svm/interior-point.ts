@@ -1,7 +1,7 @@
 // One primal-dual interior-point method (Mehrotra, 1992) for both steps of the COSSO SVM. A step costs O(rows·size²).
 import { addScaled, choleskySolve, crossProduct, dot } from '@summand/numerics';
-import { times, transposeTimes } from '../common/matrices.js';
-import { ridgeFactor } from '../common/newton.js';
+import { times, transposeTimes } from '@summand/numerics/internal';
+import { ridgeFactor } from '../common/dense-fit.js';
 
 /** Minimise Σwᵢ[rᵢ − aᵢᵀβ]₊ + ½·ridge·‖β‖² + cᵀβ, where the ridge leaves out the first coefficient. */
 export interface HingeProblem {
@@ -52,7 +52,7 @@ export function solveHinge({ matrix, margins, weights, ridge, linear }: HingePro
       const right = transposeTimes(matrix, pull);
       for (let j = 0; j < right.length; j++) right[j] -= linear[j] + (j > 0 ? ridge * beta[j] : 0);
       const step = choleskySolve(factor, right);
-      const change = times(matrix, step, n);
+      const change = times(matrix, n, step);
       let steepest = 1e-3;
       for (let i = 0; i < n; i++) {
         const d = (dAlpha[i] -= metric[i] * change[i]);

@@ -2,6 +2,7 @@
 import { pathMethod, type PathMethod, type TrainingData } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
 import { dot, sum } from '@summand/numerics';
+import { times } from '@summand/numerics/internal';
 import { describeTheta, type CossoSettings, type ThetaFit } from '../cosso/one-step.js';
 import {
   kernelSpace,
@@ -11,8 +12,7 @@ import {
   splitComponents,
   type Kernel,
 } from '../common/kernels.js';
-import { times } from '../common/matrices.js';
-import { centeredFit } from '../common/terms.js';
+import { pathFit } from '../common/terms.js';
 import { solveHinge, type HingeSolution } from './interior-point.js';
 
 export interface SvmSettings extends Omit<CossoSettings, 'mix' | 'fixedIntercept' | 'retune'> {
@@ -120,7 +120,7 @@ function machineAt(kernels: readonly Kernel[], theta: Float64Array, labels: Labe
             ridge: 2 * lambda0,
             linear: new Float64Array(size),
           });
-    const eta = times(matrix, solution.beta, n).map((margin, i) => margin * signs[i]);
+    const eta = times(matrix, n, solution.beta).map((margin, i) => margin * signs[i]);
     return { ...solution, eta, c: coefficients(solution.beta) };
   };
 }
@@ -165,14 +165,7 @@ function fitOf(
   const onMargin = eta.reduce((count, score, i) => count + Number(Math.abs(score * signs[i] - 1) < 1e-6), 0);
   const degreesOfFreedom = Math.max(0, Math.min(onMargin, beta.length) - 1);
   const terms = kernelTerms(kernels, theta, c, eta.length, degreesOfFreedom);
-  return {
-    ...centeredFit(data, beta[0], terms),
-    theta: theta.filter((value) => value > 0),
-    lambda,
-    deviance: 2 * data.loss.bind(data.response).evaluate(eta),
-    degreesOfFreedom,
-    termCount: terms.length,
-    converged,
-    gap,
-  };
+  const deviance = 2 * data.loss.bind(data.response).evaluate(eta);
+  const fit = pathFit(data, beta[0], terms, { lambda, deviance, converged, gap });
+  return { ...fit, theta: theta.filter((value) => value > 0) };
 }

@@ -8,11 +8,13 @@ import {
   type PreparedData,
 } from '@summand/additive';
 import { checkKeys, checkNumber, inlineExecutor, quote, SummandError, type TableInput } from '@summand/kernel';
-import { createRandom, dot, minimizeScalar, shuffle, sum } from '@summand/numerics';
+import { createRandom, dot, minimizeScalar, sum } from '@summand/numerics';
 import { binomial } from '@summand/standard';
+import { dealFolds } from '@summand/standard/internal';
 import { readAlgorithm, sharedKeys, type AlgorithmOptions } from '../cosso/cosso.js';
 import { loadModel } from '../plugin.js';
 import { checkKnotsCanMove, planKernels, type KernelOptions } from '../common/kernels.js';
+import { requireBinomial } from '../common/terms.js';
 import { fitOrTune, tunerFor, type TuningOptions } from '../common/tuning.js';
 import { exactSvmMethod } from './exact.js';
 import { hinge } from './hinge.js';
@@ -39,8 +41,7 @@ const CALIBRATION_FOLDS = 5;
 export async function svm(source: TableInput, options: SvmOptions): Promise<AdditiveModel> {
   const keys = sharedKeys().filter((key) => key !== 'event' && key !== 'offset');
   checkKeys('svm', options, [...keys, 'tuner', 'lambda', 'budget', 'costs', 'priors']);
-  if ((options.family ?? 'binomial') !== 'binomial')
-    throw new SummandError('incompatible', 'The SVM separates two classes, and takes no other family.');
+  requireBinomial('The SVM', options.family);
   const { isExact, ...algorithm } = readAlgorithm(options, 3e-3);
   checkKnotsCanMove(options);
   const prepared = prepareData(
@@ -117,15 +118,8 @@ async function calibrate(
   const { table, response, loss, predictors } = job.data;
   const { executor = inlineExecutor, signal, seed } = options;
   const { values } = response;
-  const order = shuffle(Int32Array.from(values.keys()), createRandom(seed).fork(1)).sort(
-    (a, b) => values[a] - values[b],
-  );
-  const requests = Array.from({ length: CALIBRATION_FOLDS }, (_, fold) => ({
-    rows: order.filter((_, k) => k % CALIBRATION_FOLDS !== fold),
-    testRows: order.filter((_, k) => k % CALIBRATION_FOLDS === fold),
-    lambdas: [model.statistics.lambda!],
-    keepPredictors: true,
-  }));
+  const folds = dealFolds(response, CALIBRATION_FOLDS, createRandom(seed).fork(1));
+  const requests = folds.map((split) => ({ ...split, lambdas: [model.statistics.lambda!], keepPredictors: true }));
   const shared = {
     data: { table: table.select(predictors), response, loss },
     settings: { ...job.settings, tolerance: Math.max(job.settings.tolerance, 0.01) },

@@ -31,10 +31,10 @@ import { AdditiveNetwork } from './model.js';
 import { shareDesign, type NodeFitter, type NodeSettings, type SharedDesign } from './nodes.js';
 import { plugInRate } from './rates.js';
 import { type RollingOriginOptions } from './rolling-origin.js';
-import { lagName, prepareSeries, type SeriesOptions, type Transitions } from './series.js';
+import { lagName, prepareSeries, type AnySeriesOptions, type Transitions } from './series.js';
 import { checkNetwork, tune, validate } from './tuning.js';
 
-export interface NetworkPathOptions extends SeriesOptions, GridOptions, RunOptions {
+export interface NetworkPathOptions extends AnySeriesOptions, GridOptions, RunOptions {
   /** The shapes of an edge. The default is a natural spline with 3 functions or, with `smoothness`, `kernelBasis()`. */
   readonly basis?: Basis;
   /** The second penalty as a multiple of the first. `auto` takes it from the kernel's eigenvalues. The default is 0. */

@@ -12,6 +12,11 @@ export interface SeriesOptions {
   readonly time?: string;
   /** How many earlier steps each value depends on. The default is 1. */
   readonly lags?: number;
+  /** The default is binomial if all values are 0 or 1, Poisson if all are counts, and otherwise Gaussian. */
+  readonly family?: 'gaussian' | 'poisson' | 'binomial';
+}
+
+export interface AnySeriesOptions extends Omit<SeriesOptions, 'family'> {
   /** Any smooth loss. The default is binomial if all values are 0 or 1, Poisson if all are counts, and otherwise Gaussian. */
   readonly family?: Family | Loss;
 }
@@ -39,7 +44,7 @@ const FEWEST_TRANSITIONS = 10;
 /** Checks the series, and pairs each complete row with its complete history. Nothing is filled in. */
 export function prepareSeries(
   table: Table,
-  options: SeriesOptions,
+  options: AnySeriesOptions,
 ): Transitions & { layout: Layout; warnings: string[] } {
   const lags = checkNumber('lags', options.lags ?? 1, { integer: true, min: 1, max: MOST_LAGS });
   if (table.rowCount - lags < FEWEST_TRANSITIONS) throw tooFew(Math.max(0, table.rowCount - lags), '');
@@ -126,7 +131,7 @@ function stridesOf(table: Table, time: string): Float64Array {
 
 function usableSeries(
   table: Table,
-  { columns, ignore = [] }: SeriesOptions,
+  { columns, ignore = [] }: AnySeriesOptions,
   time: string | undefined,
   warnings: string[],
 ): string[] {
