@@ -1,22 +1,17 @@
 // Additive models with a wavelet expansion for each column, and an ℓ₁ penalty on its coefficients.
-import {
-  buildModel,
-  fitTuned,
-  formatNumber,
-  type AdditiveModel,
-  type TermKind,
-  type TrainingData,
-} from '@summand/additive';
-import { quote, SummandError, type JsonObject, type TableInput } from '@summand/kernel';
+import { buildModel, formatNumber, type AdditiveModel, type TermKind, type TrainingData } from '@summand/additive';
+import type { JsonObject, TableInput } from '@summand/kernel';
+import { isSquaredError, learnLoss } from '@summand/solver/internal';
 import { readOptions, type AmletOptions, type SramletOptions } from './options.js';
-import { waveletPath } from './path.js';
+import { fitOnPath } from './path.js';
+import { poissonLink } from './poisson-identity.js';
 import { interceptDeviance, openDescent, type Settings } from './problem.js';
 import type { Descent } from './solver/descent.js';
 import { toLeastNorm } from './solver/least-norm.js';
 import { countNonZero } from './solver/shrink.js';
 import { collectTerms, type Terms } from './terms.js';
 import { chooseLambda, isOneTransform } from './thresholds/choose.js';
-import { qut, requireGaussian, ruleOf, RULE_NAMES } from './thresholds/tuners.js';
+import { qut, ruleOf, RULE_NAMES } from './thresholds/tuners.js';
 
 /**
  * Minimises the summed loss plus λ‖β‖₁ (Sardy and Tseng, 2004): AMlet for squared error, RAMlet with `robust`, and
@@ -27,8 +22,8 @@ export function amlet(data: TableInput, options: AmletOptions): Promise<Additive
 }
 
 /**
- * Minimises ‖y − η‖₂ + λ‖β‖₁ (Sardy and Ma, 2022), whose threshold needs no estimate of the noise. Classes and counts
- * have no noise level to begin with, and are fitted as by {@link amlet}.
+ * Minimises ‖y − η‖₂ + λ‖β‖₁ (Sardy and Ma, 2022), whose threshold needs no estimate of the noise. Any other family is
+ * fitted as by {@link amlet}.
  */
 export function sramlet(data: TableInput, options: SramletOptions): Promise<AdditiveModel> {
   return fitWavelets('sramlet', data, options);
@@ -39,28 +34,32 @@ async function fitWavelets(
   source: TableInput,
   options: AmletOptions,
 ): Promise<AdditiveModel> {
-  const { data, settings, cut } = readOptions(method, source, options);
+  const { data: given, settings, cut } = readOptions(method, source, options);
   const { tuner = qut(), signal, onProgress } = options;
   const labels = { method, title: titleOf(settings) };
-  const descent = openDescent(data, settings);
+  let descent = openDescent(given, settings);
   const rule = options.lambda ?? ruleOf(tuner);
-  const name = typeof rule === 'object' ? rule.name : undefined;
-  if (name === 'qut') tuner.check!(data.loss);
-  if (name === 'sure') requireGaussian(name, data.loss);
-  if (rule === undefined || (name === 'sure' && !isOneTransform(descent))) {
-    if (settings.squareRoot || settings.robust) {
-      const remedy = 'Use qut(), or amlet without robust';
-      throw new SummandError(
-        'incompatible',
-        `The tuner ${quote(String(tuner?.name))} needs a path, which this fit lacks. ${remedy}.`,
-      );
-    }
-    return fitTuned({ ...labels, data, settings, engine: waveletPath }, tuner, options);
-  }
+  const kind = typeof rule === 'object' ? rule.kind : undefined;
+  if (kind === 'qut' || kind === 'sure') tuner.check!(given.loss);
+  const hasUnknownScale = given.loss.dispersion === undefined && !isSquaredError(given.loss);
+  if (rule === undefined || (kind === 'sure' && !isOneTransform(descent)) || (kind === 'qut' && hasUnknownScale))
+    return fitOnPath({ ...labels, data: given, settings }, tuner, options);
 
+  const stopping = { ...settings, signal };
+  let data = given;
+  if (given.loss.learn && !given.loss.smoothedKink) {
+    const loss = await learnLoss(given.loss, async (loss) => {
+      const pilot = { data: { ...given, loss }, descent: openDescent({ ...given, loss }, settings) };
+      const { lambda } = await chooseLambda({ ...pilot, settings, cut, warnings: [], run: options }, rule);
+      await pilot.descent.solve(lambda, stopping);
+      const degreesOfFreedom = pilot.descent.betas.reduce((count, beta) => count + countNonZero(beta), 0);
+      return { response: given.response, eta: pilot.descent.eta, degreesOfFreedom };
+    });
+    data = { ...given, loss };
+    descent = openDescent(data, settings);
+  }
   const nullDeviance = await interceptDeviance(data, settings);
   const warnings: string[] = [];
-  const stopping = { ...settings, signal };
   const { lambda, sigma } = await chooseLambda({ data, settings, descent, cut, warnings, run: options }, rule);
   onProgress?.({ stage: 'fit', fraction: 0 });
   const { gap, converged, interpolates } = await descent.solve(lambda, stopping);
@@ -78,7 +77,7 @@ async function fitWavelets(
   const outliers = settings.robust
     ? Array.from(data.sourceRows).filter((_, i) => descent.betas.at(-1)?.[i])
     : undefined;
-  const tuning = name && { criterion: RULE_NAMES[name], lambdas: [lambda], termCounts: [fit.terms.length] };
+  const tuning = kind && { criterion: RULE_NAMES[kind], lambdas: [lambda], termCounts: [fit.terms.length] };
   return buildModel(data, fit, {
     ...labels,
     warnings,
@@ -104,7 +103,7 @@ function doubtsAbout({ deviance, degreesOfFreedom }: Terms, nullDeviance: number
   if (data.response.classes && deviance < 0.01 * nullDeviance)
     return ['The classes are all but separated, so probabilities near 0 and 1 are not to be trusted.'];
   const dispersion = deviance / Math.max(1, data.table.rowCount - 1 - degreesOfFreedom);
-  if (!data.loss.name.startsWith('poisson') || dispersion < 2) return [];
+  if (!poissonLink(data.loss) || dispersion < 2) return [];
   const found = `The counts vary about the fit ${formatNumber(dispersion, 2)} times as much as Poisson counts do`;
   return [`${found}, so columns may have entered by chance. Try sramlet on their square roots.`];
 }

@@ -1,5 +1,6 @@
 // What the user may ask of a wavelet model, and the checks that come before any computing.
 import { prepareData, type DataOptions, type PreparedData } from '@summand/additive';
+import { resolveLoss } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -11,8 +12,10 @@ import {
   type TableInput,
   type Tuner,
 } from '@summand/kernel';
-import { poissonIdentity } from './poisson-identity.js';
+import { isSquaredError } from '@summand/solver/internal';
+import { poissonIdentity, poissonLink } from './poisson-identity.js';
 import type { Settings } from './problem.js';
+import { waveletLikelihood } from './solver/data-term.js';
 import { requireGaussian } from './thresholds/tuners.js';
 import { checkWavelet } from './transform/filters.js';
 import type { TransformOptions } from './transform/transform.js';
@@ -65,7 +68,7 @@ export function readOptions(
 
   const named = [...linear, ...(Array.isArray(columns) ? columns : [])];
   const data = prepareData(source, { ...options, family: familyOf(options) }, { reserved: tuner?.columns, named });
-  checkLoss(method, data);
+  waveletLikelihood(data);
   if (robust) requireGaussian('robust', data.loss);
   for (const name of linear) {
     data.table.numbers(name);
@@ -79,7 +82,7 @@ export function readOptions(
     linear,
     robust,
     leastNorm,
-    squareRoot: method === 'sramlet' && data.loss.name === 'gaussian',
+    squareRoot: method === 'sramlet' && isSquaredError(data.loss),
     tolerance: checkNumber('tolerance', options.tolerance ?? 1e-5, { above: 0 }),
     maxIterations: checkNumber('maxIterations', options.maxIterations ?? 10_000, { integer: true, min: 1 }),
   };
@@ -89,16 +92,8 @@ export function readOptions(
 
 function familyOf({ link = 'canonical', family }: AmletOptions): DataOptions['family'] {
   if (checkChoice('link', link, ['canonical', 'identity']) === 'canonical') return family;
-  if ((typeof family === 'string' ? family : family?.name) === 'poisson') return poissonIdentity();
+  if (family !== undefined && poissonLink(resolveLoss(family))) return poissonIdentity();
   throw invalid('The identity link is for counts. Set family to "poisson" too.');
-}
-
-function checkLoss(method: string, { loss, response }: PreparedData): void {
-  const isKinked = loss.nonSmooth && loss.name !== poissonIdentity().name;
-  const objective = loss.bind(response);
-  if (!isKinked && (objective.outputs ?? 1) === 1 && !objective.linearTerm) return;
-  const needs = 'a smooth loss with one predictor for each row, such as gaussian, binomial or poisson';
-  throw new SummandError('incompatible', `${method} needs ${needs}, and ${quote(loss.name)} is not one.`);
 }
 
 function checkRoom({ table }: PreparedData, { predictors, linear, fathers }: Settings): void {

@@ -1,20 +1,18 @@
-import { SummandError, quote, type Loss } from '@summand/kernel';
+import type { Loss } from '@summand/kernel';
 import { randomPoisson } from '@summand/numerics';
-
-export const POISSON_IDENTITY = 'poisson-identity';
+import { computesSame } from '@summand/solver/internal';
+import { poisson } from '@summand/standard';
 
 /** Poisson loss whose predictor is the mean itself. A predictor below zero is read as zero. */
 export function poissonIdentity(): Loss {
   return {
-    name: POISSON_IDENTITY,
+    name: 'poisson-identity',
     dispersion: 1,
     nonSmooth: true,
-    bind({ name, values, weights }) {
-      const negative = values.find((y) => y < 0);
-      if (negative !== undefined) {
-        const found = `the target ${quote(name)} has ${negative}`;
-        throw new SummandError('invalid-target', `The poisson family needs values of 0 or more, but ${found}.`);
-      }
+    bind(response) {
+      // The log link takes the same values, and refuses the others.
+      poisson().bind(response);
+      const { values, weights } = response;
       return {
         evaluate: (eta, gradient, curvature) =>
           values.reduce((total, y, i) => {
@@ -28,4 +26,10 @@ export function poissonIdentity(): Loss {
     mean: (eta) => eta.map((value) => Math.max(0, value)),
     simulate: (eta, _response, _dispersion, random) => eta.map((mean) => randomPoisson(Math.max(0, mean), random)),
   };
+}
+
+/** The link of a loss that computes the Poisson likelihood, or nothing for any other. */
+export function poissonLink(loss: Loss): 'log' | 'identity' | undefined {
+  if (computesSame(loss, poisson())) return 'log';
+  return computesSame(loss, poissonIdentity()) ? 'identity' : undefined;
 }

@@ -1,4 +1,5 @@
 import type { TrainingData } from '@summand/additive';
+import { offsetOf } from '@summand/additive/internal';
 import { buildDictionary, type DictionarySettings, type Part } from './dictionary.js';
 import { dataTerm } from './solver/data-term.js';
 import { Descent } from './solver/descent.js';
@@ -12,13 +13,16 @@ export interface Settings extends DictionarySettings {
 }
 
 /** A solver at the fit with only an intercept. */
-export function openDescent(
-  { table, response, loss, offset }: TrainingData,
-  settings: Settings,
-  parts: readonly Part[] = buildDictionary(table, settings),
-): Descent {
-  const offsets = offset === undefined ? undefined : table.numbers(offset);
-  return new Descent(parts, dataTerm(loss, response, offsets), table.rowCount, offsets, settings.squareRoot);
+export function openDescent(data: TrainingData, settings: Settings, parts?: readonly Part[]): Descent {
+  const term = dataTerm(data);
+  const { table } = data;
+  return new Descent(
+    parts ?? buildDictionary(table, settings),
+    term,
+    table.rowCount,
+    offsetOf(data),
+    settings.squareRoot,
+  );
 }
 
 /** The deviance of the model with no terms. */

@@ -24,10 +24,11 @@ export function collectTerms(data: TrainingData, { parts, betas, eta }: Descent,
     for (const j of members) parts[j].multiply(betas[j]!, values);
     intercept += sum(values) / rowCount;
     const column = data.table.column(name);
-    const basis = (column.type === 'factor' ? factor() : lines.includes(name) ? linear() : interpolated()) as Basis;
+    const isLine = lines.includes(name);
+    const basis = (column.type === 'factor' ? factor() : isLine ? linear() : interpolated()) as Basis;
     const term = learnTerm(planColumn(data, name, basis), data, () => {});
     const degreesOfFreedom = members.reduce((total, j) => total + countNonZero(betas[j]), 0);
-    return { term, degreesOfFreedom, ...express(values, column, term, basis.name === 'linear') };
+    return { term, degreesOfFreedom, ...express(values, column, term, isLine) };
   });
   const predictor = eta.slice();
   if (parts.at(-1)!.kind === 'outliers' && betas.at(-1)) addScaled(predictor, -1, betas.at(-1)!);

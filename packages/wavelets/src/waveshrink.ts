@@ -45,15 +45,15 @@ export function waveshrink(signal: ArrayLike<number>, options: WaveshrinkOptions
   const sigma = rule.sigma ?? medianScale(coefficients.subarray(length >> 1, 2 * (length >> 1)));
 
   let { lambda } = options;
-  if (lambda === undefined && rule.name === 'sure') {
+  if (lambda === undefined && rule.kind === 'sure') {
     const best = sureThreshold(z, sigma);
     lambda = squareRoot && best > 0 ? best / norm(z.map((value) => Math.min(Math.abs(value), best))) : best;
   }
   lambda ??=
-    rule.name === 'qut'
+    rule.kind === 'qut'
       ? sidakThreshold([bands], rule.alpha ?? DEFAULT_ALPHA, squareRoot ? z.length : undefined) *
         (squareRoot ? 1 : sigma)
-      : classicThreshold(rule.name, length) * (squareRoot ? 1 / Math.sqrt(length) : sigma);
+      : classicThreshold(rule.kind, length) * (squareRoot ? 1 / Math.sqrt(length) : sigma);
   const threshold = squareRoot ? lambda * rootResidual(z, bands, lambda, 0) : lambda;
   shrink(z, bands, threshold);
   return { fitted: inverseWaveletTransform(coefficients, { wavelet }), coefficients, lambda, threshold, sigma };
@@ -68,7 +68,7 @@ function readRule({ tuner, lambda }: WaveshrinkOptions, squareRoot: boolean): Ru
       'incompatible',
       'waveshrink takes universal(), minimax(), sure() or qut() without draws. Use amlet for others.',
     );
-  if (squareRoot && rule.sigma !== undefined && rule.name !== 'sure')
+  if (squareRoot && rule.sigma !== undefined && rule.kind !== 'sure')
     throw new SummandError(
       'invalid-option',
       'A square-root threshold has no noise level to set, so it cannot take sigma.',

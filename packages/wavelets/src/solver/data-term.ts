@@ -1,7 +1,9 @@
 // What block descent needs of a loss.
-import type { Loss, Response } from '@summand/kernel';
+import type { TrainingData } from '@summand/additive';
+import { likelihoodOf, offsetOf } from '@summand/additive/internal';
 import { scale, sum } from '@summand/numerics';
-import { POISSON_IDENTITY } from '../poisson-identity.js';
+import { isSquaredError, type Likelihood } from '@summand/solver/internal';
+import { poissonLink } from '../poisson-identity.js';
 
 export interface DataTerm {
   /** Set for squared error, whose curvature is 1. */
@@ -14,17 +16,30 @@ export interface DataTerm {
   recenter?(score: Float64Array): number;
 }
 
-export function dataTerm(loss: Loss, response: Response, offset: Float64Array | undefined): DataTerm {
+/** It refuses a loss that descent cannot take. */
+export function waveletLikelihood(data: TrainingData): Likelihood {
+  return likelihoodOf(data, {
+    method: 'a wavelet model',
+    coupled: true,
+    nonSmooth: poissonLink(data.loss) === 'identity',
+  });
+}
+
+/** The only loss with a kink that gets here is that of counts with the identity link. */
+export function dataTerm(data: TrainingData): DataTerm {
+  const { loss, response } = data;
   const { values } = response;
+  const offset = offsetOf(data);
   const mean = sum(values) / values.length;
   const shift = offset ? sum(offset) / values.length : 0;
-  if (loss.name === 'gaussian') return squares(values, mean - shift);
-  if (loss.name === POISSON_IDENTITY) return countsEnvelope(values, mean || 1, shift);
+  if (isSquaredError(loss)) return squares(values, mean - shift);
+  if (loss.nonSmooth) return countsEnvelope(values, mean || 1, shift);
   const objective = loss.bind(response);
-  const odds = loss.name === 'binomial' ? mean / (1 - mean) : loss.name === 'poisson' ? mean : NaN;
+  // A simulated threshold starts hundreds of fits, and a link spares each its null fit.
+  const guess = (loss.link?.(Float64Array.of(mean), 1)[0] ?? NaN) - shift;
   return {
     isSquares: false,
-    start: Number.isNaN(odds) ? 0 : Math.log(Math.min(1e50, Math.max(1e-50, odds))) - shift,
+    start: Number.isFinite(guess) ? guess : waveletLikelihood(data).nullFit.intercept[0],
     evaluate(eta, score) {
       const value = objective.evaluate(eta, score);
       scale(score, -1);

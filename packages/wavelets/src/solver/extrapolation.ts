@@ -1,4 +1,6 @@
-import { addScaled, cholesky, choleskySolve, dot, sum } from '@summand/numerics';
+import { addScaled, dot } from '@summand/numerics';
+import { difference } from '@summand/numerics/internal';
+import { cancellingShares } from '@summand/solver/internal';
 
 const DEPTH = 5;
 
@@ -37,14 +39,11 @@ function nonZero(beta: Float64Array): number[] {
 }
 
 function extrapolate(points: readonly Float64Array[]): Float64Array | undefined {
-  const moves = points.slice(1).map((point, k) => point.map((value, i) => value - points[k][i]));
+  const moves = points.slice(1).map((point, k) => difference(point, points[k]));
   const gram = Float64Array.from(moves.flatMap((a) => moves.map((b) => dot(a, b))));
-  for (let k = 0; k < DEPTH; k++) gram[k * DEPTH + k] *= 1 + 1e-10;
-  const factor = cholesky(gram, DEPTH);
-  if (!factor) return undefined;
-  const shares = choleskySolve(factor, new Float64Array(DEPTH).fill(1));
-  const total = sum(shares);
+  const shares = cancellingShares(gram, DEPTH);
+  if (!shares) return undefined;
   const limit = points[DEPTH].slice();
-  for (let k = 1, earlier = 0; k < DEPTH; k++) addScaled(limit, -(earlier += shares[k - 1] / total), moves[k]);
+  for (let k = 1, earlier = 0; k < DEPTH; k++) addScaled(limit, -(earlier += shares[k - 1]), moves[k]);
   return limit;
 }

@@ -2,9 +2,10 @@
 import type { TrainingData } from '@summand/additive';
 import { quote, SummandError, type RunOptions } from '@summand/kernel';
 import { norm, sum } from '@summand/numerics';
-import { gaussian } from '@summand/standard';
+import { computesSame, isSquaredError } from '@summand/solver/internal';
+import { binomial, gaussian } from '@summand/standard';
 import { freeCount, hasTies } from '../dictionary.js';
-import { POISSON_IDENTITY } from '../poisson-identity.js';
+import { poissonLink } from '../poisson-identity.js';
 import { openDescent, type Settings } from '../problem.js';
 import type { Descent } from '../solver/descent.js';
 import { weighLevels } from './level-weights.js';
@@ -35,19 +36,19 @@ const LEAST_MEAN = 0.1;
 export async function chooseLambda(job: Job, rule: Rule | number): Promise<Chosen> {
   const { data, settings, descent, run } = job;
   const { rowCount } = data.table;
-  const isGaussian = data.loss.name === 'gaussian';
+  const isGaussian = isSquaredError(data.loss);
   if (typeof rule === 'number')
     return settings.robust && !settings.squareRoot ? withNoise(job, () => rule) : { lambda: rule };
-  if (rule.sigma !== undefined && (!isGaussian || (settings.squareRoot && rule.name !== 'sure')))
+  if (rule.sigma !== undefined && (!isGaussian || (settings.squareRoot && rule.kind !== 'sure')))
     throw new SummandError('invalid-option', 'This fit has no noise level to set, so the tuner cannot take sigma.');
-  if (rule.name === 'sure') return bySure(job, rule);
+  if (rule.kind === 'sure') return bySure(job, rule);
   const multiple =
-    rule.name === 'qut'
+    rule.kind === 'qut'
       ? await nullThreshold(data, settings, descent, rule, run)
-      : classicThreshold(rule.name, rowCount);
-  if (settings.squareRoot) return { lambda: rule.name === 'qut' ? multiple : multiple / Math.sqrt(rowCount) };
+      : classicThreshold(rule.kind, rowCount);
+  if (settings.squareRoot) return { lambda: rule.kind === 'qut' ? multiple : multiple / Math.sqrt(rowCount) };
   if (isGaussian) return withNoise(job, (sigma) => sigma * multiple, rule.sigma);
-  if (rule.name === 'qut') return { lambda: multiple };
+  if (rule.kind === 'qut') return { lambda: multiple };
   return {
     lambda: multiple * weighLevels(descent.parts, await scoreVariances(job, rule), rule.levels === 'published'),
   };
@@ -83,19 +84,20 @@ function bySure({ descent, settings }: Job, rule: Rule): Chosen {
 async function scoreVariances({ data, settings, descent, run }: Job, rule: Rule): Promise<Float64Array> {
   const { loss, response, table } = data;
   const stopping = { ...settings, tolerance: 1e-3, signal: run.signal };
-  if (loss.name === 'binomial') {
+  if (computesSame(loss, binomial())) {
     await descent.solve(Infinity, stopping);
     return loss.mean!(descent.eta, 1).map((p) => p * (1 - p));
   }
-  if (loss.name !== 'poisson' && loss.name !== POISSON_IDENTITY)
+  const link = poissonLink(loss);
+  if (!link)
     throw new SummandError(
       'incompatible',
-      `The tuner ${quote(rule.name)} cannot take the loss ${quote(loss.name)}. Use kFold().`,
+      `The tuner ${quote(rule.kind)} cannot take the loss ${quote(loss.name)}. Use kFold().`,
     );
   const values = response.values.map((y) => 2 * Math.sqrt(y + 3 / 8));
   const pilot = openDescent({ table, response: { ...response, values }, loss: gaussian() }, settings, descent.parts);
   await pilot.solve(classicThreshold('universal', table.rowCount), stopping);
   const floor = (LEAST_MEAN * sum(response.values)) / table.rowCount;
   const means = pilot.eta.map((root) => Math.max(floor, (root / 2) ** 2 - 3 / 8));
-  return loss.name === 'poisson' ? means : means.map((mean) => 1 / mean);
+  return link === 'log' ? means : means.map((mean) => 1 / mean);
 }

@@ -3,6 +3,7 @@
 import { takeRows, type TrainingData } from '@summand/additive';
 import { inlineExecutor, type RunOptions, type Table, type Task } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
+import { isSquaredError } from '@summand/solver/internal';
 import { buildDictionary, freeCount, hasTies } from '../dictionary.js';
 import { openDescent, type Settings } from '../problem.js';
 import type { Descent } from '../solver/descent.js';
@@ -18,7 +19,7 @@ const CHUNK = 50;
 /** The most coefficients, over all draws, that are simulated unasked. */
 const BUDGET = 1e8;
 
-/** For squared error the result is for noise of standard deviation 1. */
+/** For squared error the result is for noise of standard deviation 1. Any other loss must fix its dispersion. */
 export async function nullThreshold(
   data: TrainingData,
   settings: Settings,
@@ -27,7 +28,7 @@ export async function nullThreshold(
   { seed = 1, executor = inlineExecutor, signal, onProgress }: RunOptions,
 ): Promise<number> {
   const { table, loss } = data;
-  const isGaussian = loss.name === 'gaussian';
+  const isGaussian = isSquaredError(loss);
   const robust = settings.robust && settings.squareRoot;
   const affordable = Math.floor(BUDGET / (parts.length * table.rowCount));
   const fewest = Math.max(FEWEST_DRAWS, Math.ceil(5 / alpha));
@@ -57,9 +58,10 @@ export const nullDraws: Task<NullModel, Draws, number[]> = {
   name: 'wavelet-null-draws',
   async run({ data, settings, eta }, { seed, first, count }, signal) {
     const parts = buildDictionary(data.table, settings);
+    const dispersion = isSquaredError(data.loss) ? 1 : data.loss.dispersion!;
     const entries: number[] = [];
     for (let draw = first; draw < first + count; draw++) {
-      const values = data.loss.simulate!(eta, data.response, 1, createRandom(seed).fork(draw));
+      const values = data.loss.simulate!(eta, data.response, dispersion, createRandom(seed).fork(draw));
       const descent = openDescent({ ...data, response: { ...data.response, values } }, settings, parts);
       entries.push(await descent.solveNull({ tolerance: 1e-3, maxIterations: 200, signal }));
     }

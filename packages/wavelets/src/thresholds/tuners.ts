@@ -10,6 +10,8 @@ import {
   type TuningContext,
 } from '@summand/kernel';
 import { sum } from '@summand/numerics';
+import { lowest } from '@summand/numerics/internal';
+import { isSquaredError } from '@summand/solver/internal';
 import { classicThreshold, upperQuantile } from './rules.js';
 
 export type NoiseOptions = {
@@ -30,7 +32,7 @@ export type QutOptions = NoiseOptions & {
 };
 
 /** One of the four tuners of this file, and its options. */
-export type Rule = UniversalOptions & QutOptions & { readonly name: keyof typeof RULE_NAMES };
+export type Rule = UniversalOptions & QutOptions & { readonly kind: keyof typeof RULE_NAMES };
 
 export const RULE_NAMES = {
   qut: 'the quantile universal threshold',
@@ -40,15 +42,16 @@ export const RULE_NAMES = {
 } as const;
 export const DEFAULT_ALPHA = 0.05;
 
+/** By the function that chooses, so a copy under another name is the same rule, and a namesake is not. */
+const rules = /* @__PURE__ */ new WeakMap<Tuner['choose'], Rule>();
+
 /** The λ that a response with no signal exceeds with probability α (Giacobino, Sardy, Diaz-Rodriguez and Hengartner, 2017). */
 export function qut(options: QutOptions = {}): Tuner {
   const { sigma } = checkNoise('qut', options, ['alpha', 'draws']);
   const alpha = checkNumber('alpha', options.alpha ?? DEFAULT_ALPHA, { min: 1e-9, below: 1 });
   const fewest = Math.ceil(1 / alpha) - 1;
   const draws = checkNumber('draws', options.draws ?? Math.max(200, fewest), { integer: true, min: fewest });
-  return {
-    name: 'qut',
-    options: { ...options },
+  return ruleTuner('qut', options, {
     check(loss) {
       if (!loss.simulate)
         throw new SummandError(
@@ -77,7 +80,7 @@ export function qut(options: QutOptions = {}): Tuner {
         throw new SummandError('incompatible', 'The tuner "qut" needs a penalty that drops every term at some λ.');
       return { index: 0, criterion: RULE_NAMES.qut, lambda: isPivotal ? selfScaled(context, quantile) : quantile };
     },
-  };
+  });
 }
 
 /** The threshold σ√(2 log n), for clean pictures. Outside this package it suits the lasso on a Gaussian target. */
@@ -95,36 +98,36 @@ export function minimax(options: NoiseOptions = {}): Tuner {
 /** The λ of least RSS + 2σ²·df, for a Gaussian target. */
 export function sure(options: NoiseOptions = {}): Tuner {
   const { sigma } = checkNoise('sure', options);
-  return {
-    name: 'sure',
-    options: { ...options },
+  return ruleTuner('sure', options, {
     check: (loss) => requireGaussian('sure', loss),
     choose(context) {
       const variance = sigma === undefined ? pilotVariance(context) : sigma ** 2;
       const scores = context.points.map((point) => point.deviance + 2 * variance * point.degreesOfFreedom);
-      return { index: scores.indexOf(Math.min(...scores)), criterion: RULE_NAMES.sure, scores };
+      return { index: lowest(scores), criterion: RULE_NAMES.sure, scores };
     },
-  };
+  });
 }
 
 /** The rule that a tuner stands for, if it is one of these. */
 export function ruleOf(tuner: Tuner): Rule | undefined {
-  if (typeof tuner?.choose !== 'function' || !Object.hasOwn(RULE_NAMES, tuner.name)) return undefined;
-  return { ...tuner.options, name: tuner.name } as Rule;
+  return rules.get(tuner?.choose);
 }
 
-function classic(name: 'universal' | 'minimax', options: UniversalOptions): Tuner {
-  return {
-    name,
-    options: { ...options },
-    check: (loss) => requireGaussian(name, loss),
+function ruleTuner(kind: Rule['kind'], options: Omit<Rule, 'kind'>, methods: Pick<Tuner, 'check' | 'choose'>): Tuner {
+  rules.set(methods.choose, { ...options, kind });
+  return { name: kind, options: { ...options }, ...methods };
+}
+
+function classic(kind: 'universal' | 'minimax', options: UniversalOptions): Tuner {
+  return ruleTuner(kind, options, {
+    check: (loss) => requireGaussian(kind, loss),
     choose(context) {
       const { length } = context.response.values;
-      const perSigma = classicThreshold(name, length) / Math.sqrt(sum(context.response.weights));
+      const perSigma = classicThreshold(kind, length) / Math.sqrt(sum(context.response.weights));
       const lambda = options.sigma ? options.sigma * perSigma : selfScaled(context, perSigma / Math.sqrt(length));
-      return { index: 0, criterion: RULE_NAMES[name], lambda };
+      return { index: 0, criterion: RULE_NAMES[kind], lambda };
     },
-  };
+  });
 }
 
 /** The largest λ that equals `factor` times the length of its own residual: the square-root fit, read off the path. */
@@ -140,7 +143,7 @@ function selfScaled({ points }: TuningContext, factor: number): number {
 function pilotVariance({ points, response }: TuningContext): number {
   const left = points.map(({ degreesOfFreedom }) => response.values.length - 1 - degreesOfFreedom);
   const scores = points.map(({ deviance }, k) => (2 * left[k] > left[0] ? deviance / left[k] ** 2 : Infinity));
-  const best = scores.indexOf(Math.min(...scores));
+  const best = lowest(scores);
   return points[best].deviance / left[best];
 }
 
@@ -151,6 +154,6 @@ function checkNoise<T extends NoiseOptions>(name: string, options: T, more: read
 }
 
 export function requireGaussian(name: string, loss: Loss): void {
-  if (loss.name === 'gaussian') return;
+  if (isSquaredError(loss)) return;
   throw new SummandError('incompatible', `${quote(name)} needs the gaussian family, not ${quote(loss.name)}.`);
 }
