@@ -104,6 +104,7 @@ test('what cannot work is refused', async () => {
   await expect(jointDensity(data, { basis: factor() })).rejects.toThrow(/reads labels/);
   await expect(jointDensity(data, { terms: { z: { basis: parabola } } })).rejects.toThrow(/"z"/);
   await expect(jointDensity(data, { penalty: { ...ridge, prox: undefined } })).rejects.toThrow(/no prox/);
+  await expect(densityGraph(data, { penalty: ridge })).rejects.toThrow(/keeps every pair/);
   await expect(jointDensity(data, { tuner: bic(), lambda: 1 })).rejects.toThrow(/not both/);
   await expect(tvDensity(data.a, { tuner: kFold({ measure: 'error-rate' }) })).rejects.toThrow(/needs classes/);
 });

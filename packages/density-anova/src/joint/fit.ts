@@ -5,9 +5,9 @@ import { descend, origin, type Descent, type Problem } from './descent.js';
 import { Design } from './design.js';
 import { normalizerOf, type Field, type Normalizer } from './integrate.js';
 import { JointDensity } from './model.js';
-import { JOINT_KEYS, readJob, readSettings, type JointDensityOptions } from './options.js';
+import { JOINT_KEYS, kindOf, readJob, readSettings, type JointDensityOptions } from './options.js';
 import { LEAST_EFFECTIVE_ROWS, setUp } from './path.js';
-import { shrinkageOf } from './penalties.js';
+import { canDrop, shrinkageOf } from './penalties.js';
 import { MOST_REFITTED, pruned, refit } from './refit.js';
 import { choosePenalty, type Chosen } from './tune.js';
 
@@ -30,7 +30,7 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
   const job = readJob(table, options, warnings);
   const { baselines, marginLambdas, rotations, problem } = await setUp(job);
   // Without pairs, spline margins are already the penalised likelihood estimate.
-  const isNamed = typeof settings.penalty === 'string';
+  const isNamed = typeof settings.kind === 'string';
   const isPlain =
     isNamed && !settings.tuner && settings.lambda === undefined && !job.columns.some(({ basis }) => basis);
   const isDone = job.terms.pairs.length === 0 && job.baseline === 'spline' && isPlain;
@@ -41,7 +41,7 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
   const isTuned =
     fit !== undefined && settings.lambda === undefined && settings.budget === undefined && field.terms.pairs.length > 0;
   const isStrong = isTuned && (choice!.atEdge || fit.effectiveRows < STRONG * problem.design.rowCount);
-  const most = isStrong ? MOST_REFITTED : isTuned && job.loss === 'exponential' ? CHEAP_REFIT : 0;
+  const most = isStrong ? MOST_REFITTED : isTuned && job.objective === 'exponential' ? CHEAP_REFIT : 0;
   const wantsRefit = options.refit ?? (isNamed && field.beta.length <= most);
   if (wantsRefit && field.beta.length > MOST_REFITTED)
     throw new SummandError(
@@ -75,8 +75,9 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
 /** The same fit, tuned for its graph: two columns have no edge when they are independent given the rest. */
 export async function densityGraph(data: TableInput, options: JointDensityOptions = {}): Promise<JointDensity> {
   checkKeys('densityGraph', options, [...JOINT_KEYS, ...runOptionKeys]);
-  const { penalty, tuner, rule = tuner ? undefined : 'one-standard-error' } = options;
-  if (penalty === 'ridge') throw new SummandError('incompatible', 'A ridge keeps every pair, so it gives no graph.');
+  const { tuner, rule = tuner ? undefined : 'one-standard-error' } = options;
+  if (!canDrop(kindOf(options)))
+    throw new SummandError('incompatible', 'A ridge keeps every pair, so it gives no graph.');
   if (numericRows(data, options, LEAST_ROWS, []).table.columns.length < 2)
     throw new SummandError('invalid-data', 'A graph needs at least two numeric columns.');
   return jointDensity(data, { ...options, rule });

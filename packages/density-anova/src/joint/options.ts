@@ -17,6 +17,7 @@ import { checkDomains, domainOf, toUnit, type ColumnOptions, type Interval } fro
 import { checkDensityTuner } from '../common/tuning.js';
 import { BASELINES } from './baseline.js';
 import type { Job } from './path.js';
+import type { PenaltyKind } from './penalties.js';
 
 export interface JointDensityOptions extends ColumnOptions, BasisOptions, RunOptions {
   /** Intervals by column. By default the data fill the middle 90% of each. */
@@ -52,9 +53,10 @@ export const JOINT_KEYS: readonly string[] = [
   ...['lambda', 'budget', 'tuner', 'folds', 'score', 'rule', 'size', 'refit'],
 ];
 
-export type Settings = Required<Pick<JointDensityOptions, 'penalty' | 'folds' | 'rule'>> &
-  Pick<JointDensityOptions, 'lambda' | 'budget' | 'tuner'>;
+export type Settings = Required<Pick<JointDensityOptions, 'folds' | 'rule'>> &
+  Pick<JointDensityOptions, 'lambda' | 'budget' | 'tuner'> & { readonly kind: PenaltyKind };
 
+const KINDS = { ridge: 'ridge', 'group-lasso': 'norms', cosso: 'squared-norms' } as const;
 const MOST_COLUMNS = 200;
 
 export function readJob(table: Table, options: JointDensityOptions, warnings: string[]): Job {
@@ -87,7 +89,10 @@ export function readJob(table: Table, options: JointDensityOptions, warnings: st
     columns,
     terms: { columnCount: d, mainSize: Math.max(2 * rank, ...sizes), rank, pairs: pairsOf(names, options.pairs) },
     baseline,
-    loss: checkChoice('loss', options.loss ?? (d <= 2 ? 'likelihood' : 'exponential'), ['likelihood', 'exponential']),
+    objective: checkChoice('loss', options.loss ?? (d <= 2 ? 'likelihood' : 'exponential'), [
+      'likelihood',
+      'exponential',
+    ]),
     score: checkChoice('score', options.score ?? (d <= 8 ? 'likelihood' : 'pseudo-likelihood'), [
       'likelihood',
       'pseudo-likelihood',
@@ -98,18 +103,25 @@ export function readJob(table: Table, options: JointDensityOptions, warnings: st
 
 export function readSettings(table: Table, options: JointDensityOptions): Settings {
   const { lambda, budget, tuner, folds = 5, rule = 'best' } = options;
-  const usual = budget !== undefined ? 'cosso' : 'group-lasso';
-  const penalty = options.penalty ?? usual;
-  if (typeof penalty === 'string') checkChoice('penalty', penalty, ['ridge', 'group-lasso', 'cosso']);
-  else checkCombination(gaussian(), [penalty], []);
-  const isFixed = penalty !== 'cosso' || budget !== undefined;
+  const kind = kindOf(options);
+  const isFixed = kind !== 'squared-norms' || budget !== undefined;
   checkDensityTuner(tuner, { folds: options.folds, rule: options.rule, lambda: isFixed ? lambda : undefined });
   if (lambda !== undefined) checkNumber('lambda', lambda, { above: 0 });
   if (budget !== undefined) checkNumber('budget', budget, { min: 0 });
-  if (budget !== undefined && penalty !== 'cosso')
+  if (budget !== undefined && kind !== 'squared-norms')
     throw new SummandError('incompatible', 'A budget is for the cosso penalty.');
   checkNumber('folds', folds, { integer: true, min: 2, max: table.rowCount });
-  return { penalty, lambda, budget, tuner, folds, rule: checkChoice('rule', rule, ['best', 'one-standard-error']) };
+  return { kind, lambda, budget, tuner, folds, rule: checkChoice('rule', rule, ['best', 'one-standard-error']) };
+}
+
+export function kindOf({
+  budget,
+  penalty = budget === undefined ? 'group-lasso' : 'cosso',
+}: JointDensityOptions): PenaltyKind {
+  if (typeof penalty === 'string')
+    return KINDS[checkChoice('penalty', penalty, Object.keys(KINDS) as (keyof typeof KINDS)[])];
+  checkCombination(gaussian(), [penalty], []);
+  return penalty;
 }
 
 function pairsOf(names: string[], given: JointDensityOptions['pairs']): number[][] {

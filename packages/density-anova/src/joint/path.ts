@@ -24,7 +24,7 @@ export interface Job {
   readonly columns: readonly { readonly name: string; readonly domain: Interval; readonly basis?: Basis }[];
   readonly terms: Terms;
   readonly baseline: (typeof BASELINES)[number];
-  readonly loss: 'likelihood' | 'exponential';
+  readonly objective: 'likelihood' | 'exponential';
   readonly score: 'likelihood' | 'pseudo-likelihood';
   /** The smoothing of each spline baseline. */
   readonly marginLambdas?: readonly (number | undefined)[];
@@ -58,7 +58,7 @@ export async function setUp(job: Job): Promise<Setup> {
   const data = new Design(terms, rotations, points);
   const variances = variancesOf(terms, rotations);
   let problem: Problem = { variances, design: data, sign: -1, linear: new Float64Array(variances.length) };
-  if (job.loss === 'likelihood') {
+  if (job.objective === 'likelihood') {
     const draws = evenDraws(baselines, DRAWS * (points.length > 2 ? 2 : 1), createRandom(job.seed));
     const linear = data.adjoint(new Float64Array(data.rowCount).fill(-1 / data.rowCount));
     problem = { variances, design: new Design(terms, rotations, draws), sign: 1, linear };

@@ -24,6 +24,13 @@ export function shrinkageOf(kind: PenaltyKind, terms: Terms, variances: Float64A
   return typeof kind === 'string' ? ofRoughness(kind, terms, variances) : ofPenalty(kind, terms, variances);
 }
 
+/** Whether a large enough λ leaves a term at exactly zero. */
+export function canDrop(kind: PenaltyKind): boolean {
+  if (typeof kind === 'string') return kind !== 'ridge';
+  const shape = { size: 1, outputs: 1, roughness: () => Float64Array.of(1) };
+  return kind.distance(Float64Array.of(0), Float64Array.of(1), 1e9, shape) <= 0;
+}
+
 function ofRoughness(kind: Exclude<PenaltyKind, Penalty>, terms: Terms, metric: Float64Array): Shrinkage {
   const lengths = (beta: Float64Array): number[] => blocksOf(terms, beta).map(norm);
   const total = (values: number[]): number => values.reduce((all, value) => all + value);

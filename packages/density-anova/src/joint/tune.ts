@@ -29,7 +29,7 @@ export async function choosePenalty(
   settings: Settings,
   run: RunOptions,
 ): Promise<Chosen> {
-  const { penalty, lambda, budget, folds } = settings;
+  const { kind, lambda, budget, folds } = settings;
   const candidateCount = job.terms.columnCount + job.terms.pairs.length;
   const tune = async (kind: PenaltyKind, lambdas: number[], rule = settings.rule): Promise<Chosen> => {
     const tuner = settings.tuner ?? (rule === 'best' ? kFold({ folds }) : pairedFolds(folds));
@@ -51,8 +51,7 @@ export async function choosePenalty(
     };
   };
   const ridges = range(26).map((k) => 0.1 * 0.45 ** k);
-  if (penalty !== 'cosso') {
-    const kind = penalty === 'group-lasso' ? 'norms' : penalty;
+  if (kind !== 'squared-norms') {
     if (lambda !== undefined) return { kind, weights: [lambda], lambda };
     if (kind === 'ridge') return tune(kind, ridges);
     const largest = 1.001 * lambdaMaxOf(problem, kind);
@@ -61,7 +60,6 @@ export async function choosePenalty(
       range(38).map((k) => largest * 0.9 ** Math.min(k, 5) * 0.78 ** Math.max(0, k - 5)),
     );
   }
-  const kind = 'squared-norms';
   const first = lambda ?? (await tune('ridge', ridges, 'best')).lambda;
   if (budget !== undefined) return { kind, weights: budget > 0 ? [first / budget] : [], lambda: first, budget };
   const second = await tune(

@@ -2,7 +2,8 @@
 // would send every row to one point. So g(y) = y + Σθₚqₚ(y), where each q is a power of y less its least-squares line,
 // which fixes g's mean and overall slope, and θ is held in a box within which g′ stays above a positive bound.
 import { quote, SummandError } from '@summand/kernel';
-import { dot, extendOrthonormal, extent, sum } from '@summand/numerics';
+import { dot, extendOrthonormal, extent } from '@summand/numerics';
+import { centred } from '@summand/numerics/internal';
 import { meanAndDeviation, type Frame, type Points } from '../mmd/kernel.js';
 import type { Term } from './terms.js';
 
@@ -46,14 +47,13 @@ export function bendsOf(
         'invalid-data',
         `Column ${quote(names[output])} has too few distinct values at the reference site for a ${transform} map.`,
       );
-    const mean = sum(y) / y.length;
-    const centred = y.map((value) => value - mean);
+    const line = centred(y);
     const [least, most] = extent(y);
     // The derivative of a square or cube is extreme at an end or at zero.
     const extremes = [least, most, Math.min(Math.max(0, least), most)];
     return powers.map((power) => {
       const raised = y.map((value) => value ** power);
-      const slope = dot(raised, centred) / dot(centred, centred);
+      const slope = dot(raised, line) / dot(line, line);
       const rest = raised.map((value, i) => value - slope * y[i]);
       const [constant, spread] = meanAndDeviation(rest);
       const rates = extremes.map((at) => (power * at ** (power - 1) - slope) / spread);

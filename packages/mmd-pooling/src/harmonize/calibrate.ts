@@ -2,12 +2,12 @@
 import { monteCarloPValue, type Reference } from '@summand/additive';
 import { quote, SummandError, type RunOptions, type Table } from '@summand/kernel';
 import { createRandom, extendOrthonormal, quantiles, shuffle } from '@summand/numerics';
+import { isConstant } from '@summand/numerics/internal';
 import { discrepancyFrom } from '../mmd/discrepancy.js';
 import {
   approximationNote,
   frequencyCount,
   inFrame,
-  isConstant,
   centerAndSpread,
   meanAndDeviation,
   type Frame,

@@ -1,7 +1,8 @@
 // Minimises MMD²(W·t(x), g(y)) over W and any weights of g (Zhou, 2019, equations 2.1 to 2.4). The terms t are standardised, and y is in the
 // kernel's units. The problem is not convex, so it starts from maps that match the moments or the quartiles.
 import { takeValues, type Random } from '@summand/kernel';
-import { addScaled, crossProduct, dot, extendOrthonormal, quantiles, symmetricEigen } from '@summand/numerics';
+import { addScaled, dot, extendOrthonormal, quantiles, symmetricEigen } from '@summand/numerics';
+import { centred, dotEach, gramOfColumns } from '@summand/numerics/internal';
 import { discrepancyFrom, type Discrepancy } from '../mmd/discrepancy.js';
 import { centerAndSpread, meanAndDeviation, medianAndSpread, type Points } from '../mmd/kernel.js';
 import type { Bend } from './bends.js';
@@ -136,8 +137,7 @@ function covarianceStart({ features, target }: Matching, turn: Points): Float64A
   const means = Float64Array.from(inputs, (values) => meanAndDeviation(values)[0]);
   return Float64Array.from(
     colour.flatMap((row, j) => {
-      const turned = Float64Array.from(turn, (axis) => dot(row, axis));
-      const slopes = Float64Array.from(whiten, (axis) => dot(turned, axis));
+      const slopes = dotEach(whiten, dotEach([...turn], row));
       return [meanAndDeviation(target[j])[0] - dot(slopes, means), ...slopes];
     }),
   );
@@ -145,15 +145,7 @@ function covarianceStart({ features, target }: Matching, turn: Points): Float64A
 
 function covariancePower(points: Points, power: number): Float64Array[] {
   const [n, size] = [points[0].length, points.length];
-  const flat = new Float64Array(n * size);
-  points.forEach((column, j) => {
-    const [mean] = meanAndDeviation(column);
-    flat.set(
-      column.map((value) => (value - mean) / Math.sqrt(n - 1)),
-      j * n,
-    );
-  });
-  const { values, vectors } = symmetricEigen(crossProduct(flat, flat, n), size);
+  const { values, vectors } = symmetricEigen(gramOfColumns(points.map(centred), n - 1), size);
   return points.map((_, a) =>
     values.map((__, b) =>
       values.reduce(

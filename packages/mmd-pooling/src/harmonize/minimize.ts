@@ -1,7 +1,7 @@
 // BFGS within a box, for a few dozen parameters of about unit scale.
 import { checkpoint } from '@summand/kernel';
 import { addScaled, dot } from '@summand/numerics';
-import { difference } from '@summand/numerics/internal';
+import { difference, dotEach, matrixOf } from '@summand/numerics/internal';
 import { dampedStep } from '@summand/solver/internal';
 
 export interface Minimum {
@@ -30,7 +30,7 @@ export async function minimize(
   signal?: AbortSignal,
 ): Promise<Minimum> {
   const { lower, upper } = box;
-  const identity = (): Float64Array[] => Array.from(start, (_, a) => start.map((__, b) => Number(a === b)));
+  const identity = (): Float64Array[] => matrixOf(start.length, (a, b) => Number(a === b));
   let point = start.map((value, a) => clamp(value, box, a));
   let gradient = new Float64Array(start.length);
   let value = objective(point, gradient);
@@ -80,10 +80,10 @@ function clamp(value: number, { lower, upper }: Box, a: number): number {
   return Math.min(Math.max(value, lower[a]), upper[a]);
 }
 
-function update(inverse: readonly Float64Array[], move: Float64Array, change: Float64Array): void {
+function update(inverse: Float64Array[], move: Float64Array, change: Float64Array): void {
   const curvature = dot(move, change);
   if (!(curvature > 1e-10 * dot(move, move))) return;
-  const image = Float64Array.from(inverse, (row) => dot(row, change));
+  const image = dotEach(inverse, change);
   const weight = (1 + dot(change, image) / curvature) / curvature;
   inverse.forEach((row, a) => {
     addScaled(row, weight * move[a] - image[a] / curvature, move);

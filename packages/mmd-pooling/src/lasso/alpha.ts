@@ -2,8 +2,7 @@
 // the features that are active everywhere as α falls from 1.
 import { takeRows } from '@summand/additive';
 import { checkpoint, Table, takeValues, type RunOptions } from '@summand/kernel';
-import { range } from '@summand/numerics/internal';
-import { centered } from '../mmd/kernel.js';
+import { centred, range } from '@summand/numerics/internal';
 import { siteActive } from './site-active.js';
 import { pooledScale, siteSolver, solveAlong, type Problem } from './solver.js';
 import { tune } from './tune.js';
@@ -69,7 +68,7 @@ function inPooledUnits({ table, sites, standardize }: Problem): Table {
   return new Table(
     table.names.map((name) => {
       const values = table.numbers(name);
-      const unit = pooledScale(sites.map((rows) => centered(takeValues(values, rows))));
+      const unit = pooledScale(sites.map((rows) => centred(takeValues(values, rows))));
       return { type: 'numeric', name, values: values.map((value) => value / unit) };
     }),
   );

@@ -2,7 +2,7 @@
 // coefficients of a feature touch different rows, so each block has an exact update, and a zero within it costs nothing.
 // With more features than rows, that is two to four times as fast as the path solver.
 import { addScaled, dot, isZero, norm } from '@summand/numerics';
-import { columnOf, difference, join, shrunkLength } from '@summand/numerics/internal';
+import { columnOf, combination, difference, gramOfColumns, join, shrunkLength } from '@summand/numerics/internal';
 import { cancellingShares } from '@summand/solver/internal';
 
 const MOST_SWEEPS = 20_000;
@@ -78,10 +78,9 @@ export class SiteDescent {
   #extrapolate(active: readonly number[], history: readonly Float64Array[]): void {
     const k = this.residuals.length;
     const steps = history.slice(1).map((point, h) => difference(point, history[h]));
-    const shares = cancellingShares(Float64Array.from(steps.flatMap((a) => steps.map((b) => dot(a, b)))), steps.length);
+    const shares = cancellingShares(gramOfColumns(steps), steps.length);
     if (!shares) return;
-    const mixed = new Float64Array(active.length * k);
-    shares.forEach((share, h) => addScaled(mixed, share, history[h + 1]));
+    const mixed = combination(history.slice(1), shares);
     const residuals = this.residuals.map((values) => values.slice());
     let change = 0;
     active.forEach((j, a) => {

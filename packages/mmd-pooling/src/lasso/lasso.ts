@@ -18,10 +18,10 @@ import {
   type Tuner,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
+import { isConstant } from '@summand/numerics/internal';
 import { checkCombination } from '@summand/solver';
 import { isSquaredError, learnLoss } from '@summand/solver/internal';
 import { dealHoldOut } from '@summand/standard/internal';
-import { isConstant } from '../mmd/kernel.js';
 import { poolingTest, type PoolingResult } from '../pooling/pool.js';
 import { checkSites, readSites, type Site } from '../sites.js';
 import { chooseAlpha } from './alpha.js';

@@ -2,10 +2,9 @@
 // (Meinshausen, Meier and Bühlmann, 2009). It works by least squares, whatever the loss.
 import { inlineExecutor, takeValues, type RunOptions, type Task } from '@summand/kernel';
 import { createRandom, extendOrthonormal, norm, residualFrom, studentT } from '@summand/numerics';
-import { range } from '@summand/numerics/internal';
+import { centred, range } from '@summand/numerics/internal';
 import { gaussian } from '@summand/standard';
 import { dealHoldOut } from '@summand/standard/internal';
-import { centered } from '../mmd/kernel.js';
 import { leastSquares } from '../pooling/least-squares.js';
 import { siteSolver, solveAlong, type Problem } from './solver.js';
 
@@ -33,10 +32,10 @@ export const lassoSplit: Task<{ site: Problem; seed: number }, number, number[]>
     const { table, response } = site;
     const { rows, testRows } = dealHoldOut(response, 0.5, createRandom(seed).fork(-1).fork(split));
     const screened = await screen({ ...site, loss: gaussian(), sites: [[...rows]] }, rows.length >> 1);
-    const y = centered(takeValues(response.values, testRows));
+    const y = centred(takeValues(response.values, testRows));
     const basis: Float64Array[] = [];
     const kept = screened
-      .map((feature) => ({ feature, column: centered(takeValues(table.numbers(table.names[feature]), testRows)) }))
+      .map((feature) => ({ feature, column: centred(takeValues(table.numbers(table.names[feature]), testRows)) }))
       .filter(({ column }) => extendOrthonormal(basis, column));
     const fit = leastSquares(
       kept.map(({ column }) => column),

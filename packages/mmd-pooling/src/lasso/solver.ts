@@ -4,9 +4,9 @@ import type { TrainingData } from '@summand/additive';
 import { takeResponse } from '@summand/additive/internal';
 import { checkpoint, takeValues, type Block, type PathPoint, type Penalty } from '@summand/kernel';
 import { dot, isZero, norm, scale, sum } from '@summand/numerics';
+import { centred } from '@summand/numerics/internal';
 import { createPathSolver, type SolverTerm } from '@summand/solver';
 import { isSquaredError } from '@summand/solver/internal';
-import { centered } from '../mmd/kernel.js';
 import { valuesAt } from '../sites.js';
 import { SiteDescent } from './descent.js';
 import { sparseGroupLasso } from './penalty.js';
@@ -71,7 +71,7 @@ export function pooledScale(parts: readonly Float64Array[]): number {
 export async function siteSolver(problem: Problem, tolerance: number): Promise<SiteSolver> {
   const { table, sites, penalty } = problem;
   const raw = sites.map((rows) => valuesAt(table, table.names, rows));
-  const x = table.names.map((_, j) => raw.map((own) => centered(own[j])));
+  const x = table.names.map((_, j) => raw.map((own) => centred(own[j])));
   const means = raw.map((own) => own.map((values) => sum(values) / values.length));
   const units = x.map((parts) => (problem.standardize ? pooledScale(parts) : 1));
   x.forEach((parts, j) => parts.forEach((part) => scale(part, 1 / units[j])));
@@ -101,7 +101,7 @@ function byDescent(
   tolerance: number,
 ): SiteSolver<Scaled> {
   const y = sites.map((rows) => takeValues(response.values, rows));
-  const descent = new SiteDescent(x, y.map(centered));
+  const descent = new SiteDescent(x, y.map(centred));
   const terms = descent.beta.map((coefficients, index) => ({ index, coefficients }));
   const intercepts = y.map((values) => sum(values) / values.length);
   return {

@@ -1,6 +1,7 @@
 // The Gaussian kernel exp(−‖a − b‖²/2σ²), and the units in which it becomes exp(−‖a − b‖²/2).
 import { checkChoice, checkNumber, quote, SummandError } from '@summand/kernel';
-import { extent, meanAndVariance, quantiles, sum } from '@summand/numerics';
+import { meanAndVariance, quantiles } from '@summand/numerics';
+import { isConstant } from '@summand/numerics/internal';
 
 /** A set of points, as one vector for each coordinate. */
 export type Points = readonly Float64Array[];
@@ -80,11 +81,6 @@ export function centerAndSpread(values: Float64Array): [number, number] {
   return usual[1] > 3 * robust[1] ? robust : usual;
 }
 
-export function isConstant(values: Float64Array): boolean {
-  const [least, most] = extent(values);
-  return least === most;
-}
-
 /** At most `count` of the points, evenly spread through them. */
 export function thinned(points: Points, count: number): Points {
   const n = points[0].length;
@@ -124,12 +120,4 @@ function medianDistance(all: Points): number {
     for (let k = 0; k < i; k++) if (row[k] > 0) squares[count++] = row[k];
   }
   return count === 0 ? 1 : Math.sqrt(quantiles(squares.subarray(0, count), [0.5])[0]);
-}
-
-/** Less their mean; exactly zero if they are constant. */
-export function centered(values: Float64Array): Float64Array {
-  if (isConstant(values)) return new Float64Array(values.length);
-  const [result, mean] = [values.slice(), sum(values) / values.length];
-  for (let i = 0; i < result.length; i++) result[i] -= mean;
-  return result;
 }

@@ -12,7 +12,7 @@ import {
   type WithWarnings,
 } from '@summand/kernel';
 import { addScaled, cholesky, dot, extendOrthonormal, norm, residualFrom, sum } from '@summand/numerics';
-import { centered, isConstant } from '../mmd/kernel.js';
+import { centred, isConstant } from '@summand/numerics/internal';
 import { nameList } from '../sites.js';
 import { leastSquares } from './least-squares.js';
 
@@ -86,7 +86,7 @@ function summarize(
   const n = y.length;
   const basis: Float64Array[] = [];
   const isNew = ({ values }: Vector): boolean => {
-    const rest = centered(values);
+    const rest = centred(values);
     return (
       !isConstant(values) && norm(residualFrom(basis, rest)) > COLLINEAR * norm(rest) && extendOrthonormal(basis, rest)
     );
@@ -106,16 +106,16 @@ function summarize(
       'invalid-data',
       `Site ${quote(site)} is rank-deficient: ${quote(dependent.name)} is constant there, or follows from the other columns. Leave it out, or make it a confounder.`,
     );
-  const residual = norm(residualFrom(basis, centered(y)));
-  if (isConstant(y) || !(residual > 1e-10 * norm(centered(y))))
+  const residual = norm(residualFrom(basis, centred(y)));
+  if (isConstant(y) || !(residual > 1e-10 * norm(centred(y))))
     throw new SummandError(
       'invalid-target',
       `The regression fits site ${quote(site)} exactly, so its noise cannot be estimated.`,
     );
-  const x = shared.map(({ values }) => residualFrom(ownBasis, centered(values)));
-  const z = own.map(({ values }) => centered(values));
+  const x = shared.map(({ values }) => residualFrom(ownBasis, centred(values)));
+  const z = own.map(({ values }) => centred(values));
   const onOwn = (values: Float64Array): number[] => {
-    const slopes = slopesOf(z, centered(values));
+    const slopes = slopesOf(z, centred(values));
     const rest = values.slice();
     own.forEach((vector, k) => addScaled(rest, -slopes[k], vector.values));
     return [sum(rest) / n, ...slopes];
@@ -125,7 +125,7 @@ function summarize(
     site,
     n,
     columns: shared.map(({ name }) => name),
-    coefficients: slopesOf(x, centered(y)),
+    coefficients: slopesOf(x, centred(y)),
     covariance: x.map((a) => x.map((b) => dot(a, b) / n)),
     sigma: residual / Math.sqrt(df),
     own: ['(intercept)', ...own.map(({ name }) => name)].map((term, k) => ({
