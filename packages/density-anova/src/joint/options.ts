@@ -56,6 +56,8 @@ export const JOINT_KEYS: readonly string[] = [
 export type Settings = Required<Pick<JointDensityOptions, 'folds' | 'rule'>> &
   Pick<JointDensityOptions, 'lambda' | 'budget' | 'tuner'> & { readonly kind: PenaltyKind };
 
+const OBJECTIVES = ['likelihood', 'exponential'] as const;
+const SCORES = ['likelihood', 'pseudo-likelihood'] as const;
 const KINDS = { ridge: 'ridge', 'group-lasso': 'norms', cosso: 'squared-norms' } as const;
 const MOST_COLUMNS = 200;
 
@@ -89,14 +91,8 @@ export function readJob(table: Table, options: JointDensityOptions, warnings: st
     columns,
     terms: { columnCount: d, mainSize: Math.max(2 * rank, ...sizes), rank, pairs: pairsOf(names, options.pairs) },
     baseline,
-    objective: checkChoice('loss', options.loss ?? (d <= 2 ? 'likelihood' : 'exponential'), [
-      'likelihood',
-      'exponential',
-    ]),
-    score: checkChoice('score', options.score ?? (d <= 8 ? 'likelihood' : 'pseudo-likelihood'), [
-      'likelihood',
-      'pseudo-likelihood',
-    ]),
+    objective: checkChoice('loss', options.loss ?? (d <= 2 ? 'likelihood' : 'exponential'), OBJECTIVES),
+    score: checkChoice('score', options.score ?? (d <= 8 ? 'likelihood' : 'pseudo-likelihood'), SCORES),
     seed: options.seed ?? 1,
   };
 }
