@@ -91,6 +91,7 @@ export function readJob(table: Table, options: JointDensityOptions, warnings: st
     columns,
     terms: { columnCount: d, mainSize: Math.max(2 * rank, ...sizes), rank, pairs: pairsOf(names, options.pairs) },
     baseline,
+    // eslint-disable-next-line summand/no-component-name -- This option is a word, never a Loss.
     objective: checkChoice('loss', options.loss ?? (d <= 2 ? 'likelihood' : 'exponential'), OBJECTIVES),
     score: checkChoice('score', options.score ?? (d <= 8 ? 'likelihood' : 'pseudo-likelihood'), SCORES),
     seed: options.seed ?? 1,
