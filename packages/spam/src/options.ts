@@ -6,7 +6,7 @@ import {
   type GridOptions,
   type TermOptions,
 } from '@summand/additive';
-import { runOptionKeys, SummandError, type RunOptions, type Tuner } from '@summand/kernel';
+import { runOptionKeys, type RunOptions, type Tuner } from '@summand/kernel';
 
 /** What every path in this package takes. */
 export interface CommonPathOptions
@@ -31,9 +31,4 @@ export const tuningKeys: readonly string[] = ['tuner', 'lambda'];
 export function withCommonKeys(...own: string[]): string[] {
   const rest = [...termOptionKeys, ...gridOptionKeys, ...runOptionKeys, 'tolerance', 'maxIterations'];
   return [...own, 'weights', 'columns', 'ignore', ...rest];
-}
-
-export function checkFlag(name: string, value: unknown): boolean {
-  if (typeof value === 'boolean') return value;
-  throw new SummandError('invalid-option', `${name} must be true or false.`);
 }

@@ -1,9 +1,10 @@
 // Additive models with a wavelet expansion for each column, and an ℓ₁ penalty on its coefficients.
 import { buildModel, formatNumber, type AdditiveModel, type TermKind, type TrainingData } from '@summand/additive';
+import { withLearnedLoss } from '@summand/additive/internal';
 import type { JsonObject, TableInput } from '@summand/kernel';
-import { isSquaredError, learnLoss } from '@summand/solver/internal';
+import { isSquaredError } from '@summand/solver/internal';
 import { readOptions, type AmletOptions, type SramletOptions } from './options.js';
-import { fitOnPath } from './path.js';
+import { fitOnPath, waveletPath } from './path.js';
 import { poissonLink } from './poisson-identity.js';
 import { interceptDeviance, openDescent, type Settings } from './problem.js';
 import type { Descent } from './solver/descent.js';
@@ -37,27 +38,18 @@ async function fitWavelets(
   const { data: given, settings, cut } = readOptions(method, source, options);
   const { tuner = qut(), signal, onProgress } = options;
   const labels = { method, title: titleOf(settings) };
+  const job = { ...labels, data: given, settings, engine: waveletPath };
   let descent = openDescent(given, settings);
   const rule = options.lambda ?? ruleOf(tuner);
   const kind = typeof rule === 'object' ? rule.kind : undefined;
   if (kind === 'qut' || kind === 'sure') tuner.check!(given.loss);
   const hasUnknownScale = given.loss.dispersion === undefined && !isSquaredError(given.loss);
   if (rule === undefined || (kind === 'sure' && !isOneTransform(descent)) || (kind === 'qut' && hasUnknownScale))
-    return fitOnPath({ ...labels, data: given, settings }, tuner, options);
+    return fitOnPath(job, tuner, options);
 
+  const { data } = await withLearnedLoss({ ...job, settings: { ...settings, squareRoot: false } }, options);
+  if (data !== given) descent = openDescent(data, settings);
   const stopping = { ...settings, signal };
-  let data = given;
-  if (given.loss.learn && !given.loss.smoothedKink) {
-    const loss = await learnLoss(given.loss, async (loss) => {
-      const pilot = { data: { ...given, loss }, descent: openDescent({ ...given, loss }, settings) };
-      const { lambda } = await chooseLambda({ ...pilot, settings, cut, warnings: [], run: options }, rule);
-      await pilot.descent.solve(lambda, stopping);
-      const degreesOfFreedom = pilot.descent.betas.reduce((count, beta) => count + countNonZero(beta), 0);
-      return { response: given.response, eta: pilot.descent.eta, degreesOfFreedom };
-    });
-    data = { ...given, loss };
-    descent = openDescent(data, settings);
-  }
   const nullDeviance = await interceptDeviance(data, settings);
   const warnings: string[] = [];
   const { lambda, sigma } = await chooseLambda({ data, settings, descent, cut, warnings, run: options }, rule);

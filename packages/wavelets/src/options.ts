@@ -1,6 +1,6 @@
 // What the user may ask of a wavelet model, and the checks that come before any computing.
 import { prepareData, type DataOptions, type PreparedData } from '@summand/additive';
-import { resolveLoss } from '@summand/additive/internal';
+import { checkFlag, resolveLoss } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -103,11 +103,6 @@ function checkRoom({ table }: PreparedData, { predictors, linear, fathers }: Set
   throw invalid(
     `${free} unpenalised coefficients are too many for ${table.rowCount} rows. Lower fathers, or shorten linear.`,
   );
-}
-
-export function checkFlag(name: string, value: unknown = false): boolean {
-  if (typeof value === 'boolean') return value;
-  throw invalid(`${name} must be true or false.`);
 }
 
 function invalid(message: string): SummandError {

@@ -19,11 +19,7 @@ const SATURATED = 0.8;
  * The fit that a tuner picks from AMlet's path. A square-root fit at λ is AMlet's at λ times the length of its residual,
  * so it has the same path, and only the λ that it reports differ.
  */
-export async function fitOnPath(
-  job: Omit<PathJob<Settings>, 'engine'>,
-  tuner: Tuner,
-  run: RunOptions,
-): Promise<AdditiveModel> {
+export async function fitOnPath(job: PathJob<Settings>, tuner: Tuner, run: RunOptions): Promise<AdditiveModel> {
   checkTuner(tuner, job.data.loss);
   if (job.settings.robust) {
     const problem = `The tuner ${quote(tuner.name)} needs a path, which a robust fit lacks`;
@@ -37,11 +33,7 @@ export async function fitOnPath(
       return tuner.choose(context);
     },
   };
-  const model = await fitTuned(
-    { ...job, settings: { ...job.settings, squareRoot: false }, engine: waveletPath },
-    watched,
-    run,
-  );
+  const model = await fitTuned({ ...job, settings: { ...job.settings, squareRoot: false } }, watched, run);
   if (!job.settings.squareRoot) return model;
   const { statistics, warnings } = model;
   const rootLambda = ({ lambda = 0, deviance }: { lambda?: number; deviance: number }): number =>

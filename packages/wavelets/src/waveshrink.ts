@@ -1,8 +1,8 @@
 // Soft thresholding of one evenly spaced signal (Donoho and Johnstone, 1994), and its square-root form (Sardy and Ma, 2022).
+import { checkFlag } from '@summand/additive/internal';
 import { checkKeys, checkNumber, SummandError, type Tuner } from '@summand/kernel';
 import { norm } from '@summand/numerics';
 import { plainBands } from './dictionary.js';
-import { checkFlag } from './options.js';
 import { rootResidual, shrink } from './solver/shrink.js';
 import { classicThreshold, medianScale, sidakThreshold, sureThreshold } from './thresholds/rules.js';
 import { DEFAULT_ALPHA, qut, ruleOf, universal, type Rule } from './thresholds/tuners.js';

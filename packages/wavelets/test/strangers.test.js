@@ -42,12 +42,10 @@ test('the λ that a tuner picks for sramlet gives the same square-root fit', asy
 });
 
 test('a loss learns its parameter', async () => {
-  const learn = ({ response, eta }) => ({
-    ...gaussian(),
-    options: { miss: Math.hypot(...eta.map((f, i) => f - response.values[i])) },
-  });
-  const model = await amlet(x, { target: y, family: { ...gaussian(), learn }, lambda: 1 });
-  expect(model.loss.options.miss ** 2).toBeCloseTo(model.statistics.deviance, 6);
+  const level = ({ eta }) => eta.reduce((a, b) => a + b) / eta.length;
+  const family = { ...gaussian(), learn: (fit) => ({ ...gaussian(), options: { level: level(fit) } }) };
+  const model = await amlet(x, { target: y, family, lambda: 1 });
+  expect(model.loss.options.level).toBeCloseTo(level({ eta: y }), 4);
 });
 
 test.each([

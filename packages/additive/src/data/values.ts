@@ -37,3 +37,9 @@ export function usedLevels(column: FactorColumn): string[] {
 export function counted(count: number, noun: string): string {
   return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${noun}${count === 1 ? '' : 's'}`;
 }
+
+/** An option that is true or false. One that is not given is false. */
+export function checkFlag(name: string, value: unknown = false): boolean {
+  if (typeof value === 'boolean') return value;
+  throw new SummandError('invalid-option', `${name} must be true or false.`);
+}

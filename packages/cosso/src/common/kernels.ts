@@ -1,10 +1,11 @@
 // The kernels of all components at one set of knots, and the space of functions that a weighted sum of them spans.
 import type { LearnedTerm, PreparedData, TrainingData } from '@summand/additive';
+import { checkFlag } from '@summand/additive/internal';
 import { checkKeys, checkNumber, quote, SummandError, type RunOptions } from '@summand/kernel';
 import { addScaled, crossProduct, dot, whiten } from '@summand/numerics';
 import { times } from '@summand/numerics/internal';
 import { anovaKernel, type AnovaKernel, type AnovaKernelBlock, type AnovaKernelOptions } from '@summand/standard';
-import { checkFlags, listComponents, type Component, type InteractionOptions, type TermValues } from './terms.js';
+import { listComponents, type Component, type InteractionOptions, type TermValues } from './terms.js';
 
 export interface KernelOptions extends InteractionOptions, Pick<AnovaKernelOptions, 'kernel' | 'normalize'> {
   /** κ of the polynomial and Gaussian kernels. The default is 1. */
@@ -41,7 +42,7 @@ const ROW_CHUNK = 2048;
 
 export function planKernels(data: PreparedData, options: KernelOptions & RunOptions): KernelPlan[] {
   const { kernel, kernelParameter: parameter, normalize, seed, termWeights = {} } = options;
-  checkFlags(options, ['normalize']);
+  checkFlag('normalize', normalize);
   const components = listComponents(data, options);
   const { rowCount } = data.table;
   const names = components.map(({ name }) => name);

@@ -73,8 +73,3 @@ export function requireBinomial(method: string, family: Family | Loss = 'binomia
   if (computesSame(loss, binomial())) return;
   throw new SummandError('incompatible', `${method} cannot fit the family ${quote(loss.name)}. It needs binomial.`);
 }
-
-export function checkFlags<T extends object>(options: T, names: readonly (keyof T & string)[]): void {
-  const odd = names.find((name) => options[name] !== undefined && typeof options[name] !== 'boolean');
-  if (odd) throw new SummandError('invalid-option', `${odd} must be true or false.`);
-}

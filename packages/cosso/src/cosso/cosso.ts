@@ -11,6 +11,7 @@ import {
   type GridOptions,
   type PathJob,
 } from '@summand/additive';
+import { checkFlag } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -21,7 +22,6 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { checkKnotsCanMove, kernelOptionKeys, planKernels, type KernelOptions } from '../common/kernels.js';
-import { checkFlags } from '../common/terms.js';
 import { fitOrTune, type TuningOptions } from '../common/tuning.js';
 import { exactMethod } from './exact.js';
 import { oneStepMethod, type CossoSettings } from './one-step.js';
@@ -107,7 +107,6 @@ export function readAlgorithm(
 function cossoJob(source: TableInput, options: CossoOptions): PathJob<CossoSettings> {
   const { isExact, ...algorithm } = readAlgorithm(options, 1e-3);
   const mix = checkNumber('mix', options.mix ?? 1, { above: 0, max: 1 });
-  checkFlags(options, ['fixedIntercept', 'retune']);
   const data = prepareData(source, options, { reserved: options.tuner?.columns, named: options.columns });
   return {
     data,
@@ -118,8 +117,8 @@ function cossoJob(source: TableInput, options: CossoOptions): PathJob<CossoSetti
       ...algorithm,
       mix,
       kernels: planKernels(data, options),
-      fixedIntercept: options.fixedIntercept ?? false,
-      retune: options.retune ?? options.lambda0 === undefined,
+      fixedIntercept: checkFlag('fixedIntercept', options.fixedIntercept),
+      retune: checkFlag('retune', options.retune ?? options.lambda0 === undefined),
     },
     relative: !isExact,
     firstGrid: { lambdaCount: 15, lambdaMinRatio: 1e-3 },

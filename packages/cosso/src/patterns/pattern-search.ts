@@ -10,6 +10,7 @@ import {
   type PreparedData,
   type Tuning,
 } from '@summand/additive';
+import { checkFlag } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -25,7 +26,7 @@ import {
 } from '@summand/kernel';
 import { createRandom, dot } from '@summand/numerics';
 import { asCounts } from '../common/gacv.js';
-import { centeredFit, checkFlags, requireBinomial } from '../common/terms.js';
+import { centeredFit, requireBinomial } from '../common/terms.js';
 import { patternColumn, type Pattern } from './bits.js';
 import { listConditions, ruleText, type Condition, type RiskySide } from './conditions.js';
 import { passesOf, patternMethod, patternTerm } from './path.js';
@@ -86,7 +87,6 @@ export async function patternSearch(source: TableInput, options: PatternSearchOp
 function readSettings(options: PatternSearchOptions): SearchJob['settings'] {
   const own = ['order', 'risky', 'criterion', 'tuner', 'lambda', 'eliminate', 'screen', 'scrambles', 'maxPatterns'];
   checkKeys('patternSearch', options, ['target', 'family', 'weights', 'columns', 'ignore', ...runOptionKeys, ...own]);
-  checkFlags(options, ['eliminate']);
   const { order, lambda, screen } = options;
   if (options.tuner && (lambda !== undefined || options.scrambles))
     throw new SummandError('invalid-option', 'A tuner goes with neither lambda nor scrambles.');
@@ -95,7 +95,7 @@ function readSettings(options: PatternSearchOptions): SearchJob['settings'] {
     lambda: lambda === undefined ? undefined : checkNumber('lambda', lambda, { above: 0 }),
     screen: screen === undefined ? undefined : checkNumber('screen', screen, { above: 0, max: 1 }),
     criterion: checkChoice('criterion', options.criterion ?? 'bgacv', ['bgacv', 'gacv']),
-    eliminate: options.eliminate ?? true,
+    eliminate: checkFlag('eliminate', options.eliminate ?? true),
     maxPatterns: checkNumber('maxPatterns', options.maxPatterns ?? 2e7, { min: 1 }),
   };
 }

@@ -9,9 +9,8 @@ import {
   type AdditiveModel,
   type DataOptions,
   type PreparedData,
-  type Tuning,
 } from '@summand/additive';
-import { likelihoodOf } from '@summand/additive/internal';
+import { checkFlag, likelihoodOf, withLearnedLoss } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -24,14 +23,13 @@ import {
   type Tuner,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
-import { learnLoss } from '@summand/solver/internal';
 import { asCounts } from '../common/gacv.js';
 import { solveLasso } from '../common/lasso.js';
 import { checkKnotsCanMove } from '../common/kernels.js';
-import { centeredFit, checkFlags, listComponents, type InteractionOptions } from '../common/terms.js';
+import { centeredFit, listComponents, type InteractionOptions } from '../common/terms.js';
 import { testInTurn } from './bootstrap.js';
 import { KINDS, PursuitProblem, type PursuitSettings } from './problem.js';
-import { CRITERIA, freeLambdas, linkOf, pursuitMethod, scorerFor, tuneLambdas, type Tuned } from './tuning.js';
+import { CRITERIA, fitShare, linkOf, pursuitMethod, scorerFor, tuneLambdas } from './tuning.js';
 
 export interface BasisPursuitOptions extends Omit<DataOptions, 'event'>, InteractionOptions, RunOptions {
   /** How many rows serve as knots (default 50), or their positions. */
@@ -62,26 +60,27 @@ export interface BasisPursuitOptions extends Omit<DataOptions, 'event'>, Interac
   readonly level?: number;
 }
 
+const GRID = { lambdaCount: 24, lambdaMinRatio: 1e-3 };
 const LABELS = { method: 'basis-pursuit', title: 'Likelihood basis pursuit' };
-
-type Chosen = { readonly problem: PursuitProblem; readonly tuned: Tuned; readonly tuning?: Tuning };
 
 /** Ranks main effects and pairs by importance, and keeps those that pass a sequential bootstrap test. */
 export async function basisPursuit(source: TableInput, options: BasisPursuitOptions): Promise<AdditiveModel> {
-  const { criterion, draws, given, replicates, level } = readOptions(options);
+  const { criterion, draws, replicates, level } = readOptions(options);
+  const { tuner, signal } = options;
   const prepared = prepare(source, options, replicates);
-  const { knots = 50, clusterKnots = false, norm = 1, centered = true, tuner, seed, signal } = options;
-  if (!Array.isArray(knots)) checkNumber('knots', knots, { integer: true, min: 1, max: 500 });
-  const components = listComponents(prepared, options);
-  const groups = options.tied === false ? KINDS.map((_, kind) => [kind]) : [[0], [1], [2, 3, 4]];
-  const settings: PursuitSettings = { components, knots, clusterKnots, seed, groups, given, norm, centered };
-  const { problem, tuned, tuning } = await (tuner ? byTuner : byCriterion)(prepared, settings, {
-    ...options,
-    criterion,
-    draws,
-  });
+  const settings = settingsOf(prepared, options);
+  const path = { ...LABELS, data: prepared, settings, engine: pursuitMethod, firstGrid: GRID };
+  const job = await withLearnedLoss(path, options);
+  const { data } = job;
+  const problem = new PursuitProblem(data, settings);
   const { likelihood, empty } = problem;
-  const data = { ...prepared, loss: likelihood.loss };
+  const truth = options.truth === undefined ? undefined : data.table.numbers(options.truth);
+  const picked = tuner && (await fitTuned(job, tuner, { ...options, lambdas: undefined })).statistics;
+  const scorer = scorerFor(problem, { criterion, draws, truth, signal }, createRandom(options.seed).fork(1));
+  const tuned = picked
+    ? await fitShare(problem, picked.lambda!, empty, signal)
+    : await tuneLambdas(problem, scorer, options);
+  const tuning = picked?.tuning;
 
   const scores = problem.importance(problem.terms(tuned.fit));
   const ranking = [...scores.keys()].sort((a, b) => scores[b] - scores[a]);
@@ -131,52 +130,28 @@ export async function basisPursuit(source: TableInput, options: BasisPursuitOpti
   });
 }
 
-/** A loss that learns a parameter does so by turns with the whole search. */
-async function byCriterion(
-  data: PreparedData,
-  settings: PursuitSettings,
-  options: BasisPursuitOptions & Required<Pick<BasisPursuitOptions, 'criterion' | 'draws'>>,
-): Promise<Chosen> {
-  const truth = options.truth === undefined ? undefined : data.table.numbers(options.truth);
-  if (truth?.includes(NaN))
-    throw new SummandError('invalid-data', `Column ${quote(options.truth!)} has missing values.`);
-  async function search(loss: PreparedData['loss']): Promise<Chosen> {
-    const problem = new PursuitProblem({ ...data, loss }, settings);
-    const scorer = scorerFor(problem, { ...options, truth }, createRandom(options.seed).fork(1));
-    return { problem, tuned: await tuneLambdas(problem, scorer, options) };
-  }
-  const learned = await learnLoss(data.loss, async (loss) => {
-    const { problem, tuned } = await search(loss);
-    const { fitted, beta } = tuned.fit;
-    return { response: data.response, eta: problem.likelihood.predictor(fitted), degreesOfFreedom: beta.length };
-  });
-  return search(learned);
-}
-
-async function byTuner(data: PreparedData, settings: PursuitSettings, options: BasisPursuitOptions): Promise<Chosen> {
-  checkKnotsCanMove(options);
-  const job = {
-    ...LABELS,
-    data,
-    settings,
-    engine: pursuitMethod,
-    firstGrid: { lambdaCount: 24, lambdaMinRatio: 1e-3 },
+function settingsOf(data: PreparedData, options: BasisPursuitOptions): PursuitSettings {
+  const { knots = 50, norm = 1, lambdas = {}, seed } = options;
+  if (!Array.isArray(knots)) checkNumber('knots', knots, { integer: true, min: 1, max: 500 });
+  checkNumber('norm', norm, { integer: true, min: 1, max: 2 });
+  checkKeys('lambdas', lambdas, KINDS);
+  for (const kind of KINDS)
+    if (lambdas[kind] !== undefined) checkNumber(`The ${kind} lambda`, lambdas[kind], { above: 0 });
+  return {
+    components: listComponents(data, options),
+    knots,
+    clusterKnots: checkFlag('clusterKnots', options.clusterKnots),
+    seed,
+    groups: checkFlag('tied', options.tied ?? true) ? [[0], [1], [2, 3, 4]] : KINDS.map((_, kind) => [kind]),
+    given: KINDS.map((kind) => lambdas[kind]),
+    norm,
+    centered: checkFlag('centered', options.centered ?? true),
   };
-  const { loss, statistics } = await fitTuned(job, options.tuner!, { ...options, lambdas: undefined });
-  const problem = new PursuitProblem({ ...data, loss }, settings);
-  const { entries, lambdasOf } = freeLambdas(problem);
-  const lambdas = lambdasOf(entries.map((entry) => statistics.lambda! * entry));
-  const fit = await solveLasso(problem.likelihood, problem.dictionary(lambdas), problem.empty, options.signal);
-  return { problem, tuned: { lambdas, fit, score: NaN }, tuning: statistics.tuning };
 }
 
-function readOptions(options: BasisPursuitOptions): {
-  criterion: (typeof CRITERIA)[number];
-  draws: number;
-  given: (number | undefined)[];
-  replicates: number;
-  level: number;
-} {
+function readOptions(
+  options: BasisPursuitOptions,
+): Required<Pick<BasisPursuitOptions, 'criterion' | 'draws' | 'replicates' | 'level'>> {
   checkKeys('basisPursuit', options, [
     ...dataOptionKeys.filter((key) => key !== 'event'),
     ...runOptionKeys,
@@ -185,10 +160,7 @@ function readOptions(options: BasisPursuitOptions): {
   ]);
   if (options.tuner && options.criterion)
     throw new SummandError('invalid-option', 'Give tuner or criterion, not both.');
-  checkFlags(options, ['clusterKnots', 'tied', 'centered']);
-  checkNumber('norm', options.norm ?? 1, { integer: true, min: 1, max: 2 });
-  const { lambdas = {} } = options;
-  checkKeys('lambdas', lambdas, KINDS);
+  if (options.tuner) checkKnotsCanMove(options);
   const criterion = checkChoice('criterion', options.criterion ?? 'gacv', CRITERIA);
   if ((criterion === 'ckl') !== (options.truth !== undefined))
     throw new SummandError('invalid-option', 'The criterion "ckl" and the option "truth" go together.');
@@ -199,15 +171,8 @@ function readOptions(options: BasisPursuitOptions): {
       'invalid-option',
       `No test can pass at level ${level} with ${replicates} replicates. Use at least ${Math.floor(1 / level)}.`,
     );
-  return {
-    criterion,
-    replicates,
-    level,
-    draws: checkNumber('draws', options.draws ?? 5, { integer: true, min: 1, max: 1000 }),
-    given: KINDS.map((kind) =>
-      lambdas[kind] === undefined ? undefined : checkNumber(`The ${kind} lambda`, lambdas[kind], { above: 0 }),
-    ),
-  };
+  const draws = checkNumber('draws', options.draws ?? 5, { integer: true, min: 1, max: 1000 });
+  return { criterion, replicates, level, draws };
 }
 
 function prepare(source: TableInput, options: BasisPursuitOptions, replicates: number): PreparedData {
@@ -223,5 +188,7 @@ function prepare(source: TableInput, options: BasisPursuitOptions, replicates: n
     throw refusal('cannot simulate, which the bootstrap needs. Set replicates to 0');
   if (truth !== undefined && linkOf(loss) === 'other')
     throw refusal('is not binomial, gaussian or poisson, as "ckl" needs');
+  if (truth !== undefined && data.table.numbers(truth).includes(NaN))
+    throw new SummandError('invalid-data', `Column ${quote(truth)} has missing values.`);
   return { ...data, response: asCounts(data.response) };
 }

@@ -119,16 +119,14 @@ export const pursuitMethod: PathMethod<PursuitSettings> = /* @__PURE__ */ pathMe
   'basis-pursuit',
   async (data, settings, signal) => {
     const problem = new PursuitProblem(data, settings);
-    const { entries, lambdasOf } = freeLambdas(problem);
     let fit = problem.empty;
     return {
-      lambdaMax: entries.length > 0 ? 1 : 0,
+      lambdaMax: freeLambdas(problem).entries.length > 0 ? 1 : 0,
       nullDeviance: 2 * fit.loss,
       candidateCount: settings.components.length,
       warnings: [],
       async fit(lambda) {
-        const lambdas = lambdasOf(entries.map((entry) => lambda * entry));
-        fit = await solveLasso(problem.likelihood, problem.dictionary(lambdas), fit, signal);
+        ({ fit } = await fitShare(problem, lambda, fit, signal));
         const terms = problem.terms(fit).filter(({ coefficients }) => coefficients.length > 0);
         return pathFit(data, fit.beta[0], terms, { lambda, deviance: 2 * fit.loss, converged: fit.converged, gap: 0 });
       },
@@ -136,8 +134,20 @@ export const pursuitMethod: PathMethod<PursuitSettings> = /* @__PURE__ */ pathMe
   },
 );
 
+/** The fit at one point of that path. It has no score. */
+export async function fitShare(
+  problem: PursuitProblem,
+  share: number,
+  start: LassoFit<number>,
+  signal?: AbortSignal,
+): Promise<Tuned> {
+  const { entries, lambdasOf } = freeLambdas(problem);
+  const lambdas = lambdasOf(entries.map((entry) => share * entry));
+  return { lambdas, fit: await solveLasso(problem.likelihood, problem.dictionary(lambdas), start, signal), score: NaN };
+}
+
 /** The λ at which each group of kinds enters, if it is not fixed; and the λ of every kind, given those of the groups. */
-export function freeLambdas(problem: PursuitProblem): {
+function freeLambdas(problem: PursuitProblem): {
   entries: number[];
   lambdasOf(free: readonly number[]): number[];
 } {

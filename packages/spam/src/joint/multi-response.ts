@@ -25,7 +25,14 @@ import {
 import { extent } from '@summand/numerics';
 import { kFold } from '@summand/standard';
 import { tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
-import { engineSettings, openJoint, standardizes, type JointPathOptions, type JointSettings } from './engine.js';
+import {
+  engineSettings,
+  mapFits,
+  openJoint,
+  standardizes,
+  type JointPathOptions,
+  type JointSettings,
+} from './engine.js';
 import { multiResponse, responsesOf } from './loss.js';
 import { scaleRuns, spreadOf } from './runs.js';
 import { supNorm } from './sup-norm.js';
@@ -67,18 +74,7 @@ export const multiResponseMethod: PathMethod<Settings> = /* @__PURE__ */ pathMet
     }));
     const response = { ...data.response, ...first, extra };
     const fitter = await openJoint({ ...data, response, loss: multiResponse(settings.family) }, settings, signal);
-    return {
-      ...fitter,
-      async fit(lambda) {
-        const fit = await fitter.fit(lambda);
-        const terms = fit.terms.map((term) => ({
-          ...term,
-          coefficients: scaleRuns(term.coefficients, scales),
-          means: scaleRuns(term.means, scales),
-        }));
-        return { ...fit, intercept: scaleRuns(fit.intercept, scales), terms };
-      },
-    };
+    return mapFits(fitter, (runs) => scaleRuns(runs, scales));
   },
 );
 

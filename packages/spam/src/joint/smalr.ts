@@ -16,7 +16,7 @@ import {
 import { checkChoice, checkKeys, checkNumber, quote, SummandError, type Loss, type TableInput } from '@summand/kernel';
 import { binomial, kFold, multinomial } from '@summand/standard';
 import { tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
-import { engineSettings, openJoint, type JointPathOptions, type JointSettings } from './engine.js';
+import { engineSettings, mapFits, openJoint, type JointPathOptions, type JointSettings } from './engine.js';
 import { screenByClass } from './class-screen.js';
 import { supNorm } from './sup-norm.js';
 
@@ -48,20 +48,7 @@ export const smalrMethod: PathMethod<Settings> = /* @__PURE__ */ pathMethod('sma
   const others = data.response.classes!.length - 1;
   if (others === 1) return openJoint(data, { ...settings, terms }, signal);
   const fitter = await openJoint({ ...data, loss: againstBaseline(baseline) }, { ...settings, terms }, signal);
-  const widen = (vector: Float64Array): Float64Array =>
-    insertRun(vector, new Float64Array((vector.length / others) * (others + 1)), baseline);
-  return {
-    ...fitter,
-    async fit(lambda) {
-      const fit = await fitter.fit(lambda);
-      const widened = fit.terms.map((term) => ({
-        ...term,
-        coefficients: widen(term.coefficients),
-        means: widen(term.means),
-      }));
-      return { ...fit, intercept: widen(fit.intercept), terms: widened };
-    },
-  };
+  return mapFits(fitter, (runs) => insertRun(runs, new Float64Array((runs.length / others) * (others + 1)), baseline));
 });
 
 function ownKeys(): string[] {

@@ -8,6 +8,7 @@ import {
   type GridOptions,
   type PathFit,
 } from '@summand/additive';
+import { checkFlag } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -25,7 +26,6 @@ import { blockOf } from '@summand/numerics';
 import { isLocationLoss } from '@summand/solver/internal';
 import { naturalSpline } from '@summand/standard';
 import { spreadOf } from '../joint/runs.js';
-import { checkFlag } from '../options.js';
 import { kernelBasis } from './kernel-basis.js';
 import { AdditiveNetwork } from './model.js';
 import { shareDesign, type NodeFitter, type NodeSettings, type SharedDesign } from './nodes.js';
