@@ -1,5 +1,6 @@
 // Block descent for the sum of kernel norms. Each component gets features Z with ‖f‖ = ‖β‖₂, rotated so that ZᵀWZ is
 // diagonal but not rescaled, which would change the penalty. For squared error each block step is then exact.
+// The path solver forms each block's Hessian at every Newton step, which is slower for a likelihood on so many knots.
 import type { PathFit, TrainingData } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
 import { addScaled, crossProduct, dot, findRoot, norm, sum, symmetricEigen } from '@summand/numerics';

@@ -1,4 +1,5 @@
 // The c step of COSSO: with θ fixed, a smoothing spline, which is a ridge fit in whitened coordinates.
+// The solver's smoothing search is made for many penalties, and its set-up costs several times this whole search.
 import { checkpoint } from '@summand/kernel';
 import { dot } from '@summand/numerics';
 import { inverseTranspose } from '@summand/numerics/internal';
