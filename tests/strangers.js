@@ -49,6 +49,17 @@ export const gamma = () => ({
   }),
 });
 
+export const logistic = () => ({
+  name: 'own-logistic',
+  target: 'binary',
+  dispersion: 1,
+  mean: (eta) => eta.map((value) => 1 / (1 + Math.exp(-value))),
+  bind: byRow((y, eta) => {
+    const chance = 1 / (1 + Math.exp(-eta));
+    return [Math.log1p(Math.exp(eta)) - y * eta, chance - y, chance * (1 - chance)];
+  }),
+});
+
 /** It has no curvature in its tails. */
 export const huber = ({ delta = 1.35 } = {}) => ({
   name: 'own-huber',
@@ -101,6 +112,6 @@ export const strangers = {
   name: 'strangers',
   bases: { cubics },
   penalties: { 'double-norm': doubleNorm },
-  losses: { 'own-gamma': gamma, 'own-huber': huber, 'own-location-scale': locationScale },
+  losses: { 'own-gamma': gamma, 'own-logistic': logistic, 'own-huber': huber, 'own-location-scale': locationScale },
   tuners: { 'odd-rows': oddRows },
 };

@@ -1,7 +1,8 @@
 import { toTable } from '@summand/kernel';
 import { createRandom, dot } from '@summand/numerics';
+import { gramOfColumns } from '@summand/numerics/internal';
 import { expect, test } from 'vitest';
-import { gramOfColumns, leastSquaresOn } from '../src/design.js';
+import { leastSquaresOn } from '../src/design.js';
 import { leastSquares, loadModel, mekro, memsel, messo, regressionForest, skda } from '../src/index.js';
 import { encode, learnCoding } from '../src/memsel/coding.js';
 import { contaminatedLoss } from '../src/memsel/contaminate.js';

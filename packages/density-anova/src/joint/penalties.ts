@@ -107,7 +107,8 @@ function ofPenalty(penalty: Penalty, terms: Terms, variances: Float64Array): Shr
       // A penalty that drops nothing, such as a ridge, leaves next to nothing at the λ where this search starts.
       const longest = Math.max(1e-9, ...slopes.map(norm));
       let lambda = 100 * longest;
-      while (lambda > 1e-6 * longest && dropsAll(0.9 * lambda)) lambda *= 0.9;
+      for (let ratio = 0.5; ratio < 1 - 1e-9; ratio = Math.sqrt(ratio))
+        while (lambda > 1e-6 * longest && dropsAll(ratio * lambda)) lambda *= ratio;
       return lambda;
     },
     degreesOfFreedom: (beta, lambda) =>
