@@ -19,6 +19,6 @@ export default tseslint.config(
   {
     files: ['packages/*/src/**/*.ts', 'apps/cli/src/**/*.ts'],
     plugins: { summand: { rules: { 'no-component-name': noComponentName } } },
-    rules: { 'summand/no-component-name': 'warn' },
+    rules: { 'summand/no-component-name': 'error' },
   },
 );

@@ -110,7 +110,9 @@ describe.each(PROMISED)('%s', (name, cells) => {
       const seen = {};
       const model = await run({ tuner: oddRows({}, undefined, seen) });
       expect(seen.deviances[seen.index]).toBeLessThan(seen.deviances[0]);
-      expect(lambdaOf(model)).toBe(seen.points[seen.index].lambda);
+      // The square-root lasso walks the lasso's path, and reports its own λ for the point.
+      const { lambda, deviance } = seen.points[seen.index];
+      expect(lambdaOf(model)).toBe(name === 'sramlet' ? lambda / Math.sqrt(deviance) : lambda);
     },
   };
 
