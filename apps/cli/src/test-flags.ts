@@ -26,7 +26,15 @@ export const MATCH = [
   'strata',
   'bins',
 ] as const;
-export const POOLING = ['target', 'site', 'columns', 'confounders', 'referenceSite', 'reference'] as const;
+export const POOLING = [
+  'target',
+  'site',
+  'columns',
+  'confounders',
+  'referenceSite',
+  'covariance',
+  'reference',
+] as const;
 
 export function pick<Flags, Key extends keyof Flags>(flags: Flags, keys: readonly Key[]): Pick<Flags, Key> {
   return Object.fromEntries(keys.map((key) => [key, flags[key]])) as Pick<Flags, Key>;
@@ -83,5 +91,6 @@ export function addPoolingFlags(command: Command): Command {
     .option('--columns <columns>', 'the covariates whose coefficients are shared (default: all others)', listFlag)
     .option('--confounders <columns>', 'covariates with their own coefficients at each site', listFlag)
     .option('--reference-site <label>', 'the site whose gain is reported (default: the first)')
-    .option('--reference <name>', 'chi-squared (default), or F for small sites');
+    .option('--covariance <name>', 'sandwich (default), or classical for noise of constant variance')
+    .option('--reference <name>', 'F (the default with a sandwich) or chi-squared');
 }

@@ -25,6 +25,7 @@ export {
   type OneWayOptions,
   type OneWayResult,
   type PolicyOptions,
+  type ShapeOptions,
 } from './kernel-anova/one-way.js';
 export { kernelTestPower, type KernelPowerOptions } from './kernel-anova/power.js';
 export { twoWayTest, type TwoWayOptions, type TwoWayResult } from './kernel-anova/two-way.js';

@@ -71,7 +71,7 @@ test('each test finds its own effect', async () => {
 test('two-way tables are those of least squares, with empty cells too', () => {
   const [a, b] = [vector(12, (i) => Math.floor(i / 6)), vector(12, (i) => Math.floor(i / 3) % 2)];
   const y = vector(12, (i) => [0, 2, 4, 10][Math.floor(i / 3)] + (i % 3));
-  const options = { target: 'y', by: ['a', 'b'], bandwidth: 1e6 };
+  const options = { target: 'y', by: ['a', 'b'], bandwidth: 1e6, statistic: 'center' };
   const statistics = (result) => result.effects.map(({ statistic }) => statistic);
   expect(statistics(twoWayTest({ a, b, y }, options))).toEqual([108, 48, 12].map((value) => expect.closeTo(value, 5)));
   const gappy = { a: a.slice(0, 9), b: b.slice(0, 9), y: y.slice(0, 9) };
@@ -83,6 +83,33 @@ test('two-way tables are those of least squares, with empty cells too', () => {
   // With equal weights and a flat kernel, the printed sums of squares are in the same proportions.
   const [first, second, both] = statistics(twoWayTest({ a, b, y }, { ...options, statistic: 'printed' }));
   expect([first / both, second / both]).toEqual([9, 4].map((value) => expect.closeTo(value, 5)));
+});
+
+test("at a huge bandwidth the default is Welch's t for two groups", async () => {
+  const data = { g: [0, 0, 0, 1, 1, 1], y: [1, 2, 3, 6, 7, 8] };
+  const result = await locationTest(data, { ...OPTIONS, bandwidth: 1e6, reference: 'asymptotic' });
+  expect([result.statistic, result.reference.parameters.df2]).toEqual([37.5, 0.7 * 4].map((v) => expect.closeTo(v, 6)));
+});
+
+test('a small wide cell passes for an interaction only when the variance is pooled', () => {
+  const cell = vector(98, (i) => (i < 8 ? 0 : 1 + (i % 3)));
+  const [a, b] = [cell.map((k) => k >> 1), cell.map((k) => k & 1)];
+  const size = (statistic) =>
+    vector(150, () => cell.map((k) => (k ? 1 : 3) * random.normal())).filter(
+      (y) => twoWayTest({ a, b, y }, { target: 'y', by: ['a', 'b'], statistic }).pValue < 0.05,
+    ).length / 150;
+  expect(size()).toBeLessThan(0.05 + 3 * Math.sqrt(0.0475 / 150));
+  expect(size('center')).toBeGreaterThan(0.2);
+});
+
+test('shape ignores the scale of each group, and skewed groups of unequal spread have a warning', async () => {
+  const y = noise.map(Math.exp);
+  const scaled = y.map((value, i) => value * 10 ** g[i]);
+  const of = async (y, statistic) =>
+    (await shapeTest({ g, y }, { ...OPTIONS, statistic, reference: 'asymptotic' })).pValue;
+  expect(await of(scaled)).toBeCloseTo(await of(y), 9);
+  expect(await of(scaled, 'functional')).toBeLessThan(0.01);
+  expect((await locationTest({ g, y: scaled }, OPTIONS)).warnings.join()).toMatch(/skewed and differ in spread/);
 });
 
 test('power is the level under the null, and that of a z test for two groups', () => {

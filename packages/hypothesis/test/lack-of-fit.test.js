@@ -59,7 +59,7 @@ test('it finds a bend, and the null model does not affect it', async () => {
   expect(String(result).split('\n').slice(2, 5)).toEqual([
     'data: "y" against "x", given "group", 40 rows',
     expect.stringMatching(/^T = [\d.]+, p-value = 0.00\d$/),
-    'reference: permutation, 999 draws',
+    'reference: bootstrap, 999 draws',
   ]);
   expect(JSON.parse(JSON.stringify(result))).toEqual({ ...result });
 });
@@ -77,6 +77,20 @@ test('it holds its level on tied x in a table that is sorted by the target', asy
     rejections += (await lackOfFitTest(data, { ...columns, draws: 39, seed: 1000 + run })).pValue <= 0.1;
   }
   expect(Math.abs(rejections / 300 - 0.1)).toBeLessThan(3 * Math.sqrt(0.09 / 300));
+});
+
+test('only the bootstrap holds its level when the noise grows with a skewed x', async () => {
+  const rejections = { bootstrap: 0, permutation: 0 };
+  for (let seed = 1; seed <= 150; seed++) {
+    const random = createRandom(-seed);
+    const at = x.map(() => Math.exp(random.normal()));
+    const data = { x: at, y: at.map((t) => t + t * random.normal()) };
+    for (const reference of Object.keys(rejections))
+      rejections[reference] +=
+        (await lackOfFitTest(data, { ...columns, degree: 1, terms: 4, draws: 19, reference, seed })).pValue <= 0.05;
+  }
+  expect(rejections.bootstrap / 150).toBeLessThan(0.05 + 3 * Math.sqrt(0.0475 / 150));
+  expect(rejections.permutation / 150).toBeGreaterThan(0.15);
 });
 
 test.each([

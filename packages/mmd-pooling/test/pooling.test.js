@@ -13,11 +13,20 @@ describe('the pooling test', () => {
 
   test('has the known values on mtcars, whichever site is the reference', () => {
     for (const referenceSite of [0, 1]) {
-      const { statistic, pValue, coefficients } = poolingTest(cars, { ...options, referenceSite });
+      const { statistic, pValue, coefficients } = poolingTest(cars, {
+        ...options,
+        referenceSite,
+        covariance: 'classical',
+      });
       expect([statistic, pValue, coefficients.wt, coefficients.hp]).toEqual(
         near([6.5678546387, 0.1076633584, -2.4236173304, -0.0394196521], 9),
       );
     }
+  });
+
+  test("by default is Wald's statistic with the HC3 covariances of lm", () => {
+    const { statistic, sites } = poolingTest(cars, options);
+    expect([statistic, sites[0].standardErrors.wt]).toEqual(near([9.481875795, 1.027170769], 8));
   });
 
   test('non-central tails agree with R', () => {
@@ -37,7 +46,11 @@ describe('the pooling test', () => {
     const [first] = summarizeSites(cars, options);
     const [, second] = summarizeSites(cars, { ...options, columns: ['hp', 'wt'] });
     const shared = JSON.parse(JSON.stringify([first, { ...second, own: undefined }]));
-    expect(poolSummaries(shared).pValue).toBeCloseTo(0.1076633584, 9);
+    expect(poolSummaries(shared).pValue).toBeCloseTo(poolingTest(cars, options).pValue, 9);
+    const released = poolSummaries(shared.map((own) => ({ ...own, sandwich: undefined, sandwichDf: undefined })));
+    expect(released.pValue).toBeCloseTo(0.1076633584, 9);
+    expect(released.warnings[0]).toMatch(/no sandwich covariance/);
+    expect(() => poolSummaries([first, { ...second, sandwich: [[1]] }])).toThrow(/2 × 2 "sandwich"/);
     expect(() => poolSummaries([first, first])).toThrow(/repeats the name/);
     expect(() =>
       poolSummaries([

@@ -6,3 +6,4 @@ export { rowSoftmax, softmax } from './softmax.js';
 export { centred, difference, isConstant, lowest, range, stepFrom } from './vector.js';
 export { clampedKnots, fillSplines } from './b-splines.js';
 export * from './row-matrices.js';
+export { welchRatio } from './welch.js';

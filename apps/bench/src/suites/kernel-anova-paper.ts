@@ -2,11 +2,12 @@ import { locationTest, scaleTest, twoWayTest } from '@summand/hypothesis';
 import { cauchy, normal, rejectionRate, vector, type Experiment, type Noise } from '../rejections.js';
 import { printTable, type Suite } from '../suite.js';
 
+type Form = 'functional' | 'printed';
 type Value = (cell: number, effect: number, noise: number) => number;
 
 const OPTIONS = { target: 'y', by: 'g', reference: 'asymptotic' } as const;
 const shifted: Value = (k, effect, e) => 3 + 0.5 * effect * (k - 1) + e;
-const CASES: [name: string, paper: string, noise: Noise, experiment: Experiment][] = [
+const CASES: [name: string, paper: string, noise: Noise, experiment: (statistic?: Form) => Experiment][] = [
   ['location, normal, n = 15', '0.616 / 0.047', normal, oneWay(locationTest, 15, shifted)],
   ['location, normal', '0.925 / 0.049', normal, oneWay(locationTest, 30, shifted)],
   ['location, Cauchy', '0.818 / 0.016', cauchy, oneWay(locationTest, 30, (k, t, e) => 10 + t * [-8, 0, 10][k] + 2 * e)],
@@ -39,26 +40,34 @@ export const suite: Suite = {
   async run({ runs = 2000, wants }) {
     const rows = [];
     for (const [name, paper, noise, experiment] of CASES.filter(([name]) => wants(name.split(',')[0]))) {
-      const [power, size] = [
-        await rejectionRate(experiment, noise, 1, runs),
-        await rejectionRate(experiment, noise, 0, runs),
-      ];
-      rows.push({ Design: name, Thesis: paper, Summand: `${power.toFixed(3)} / ${size.toFixed(3)}` });
+      const rates = async (statistic?: Form): Promise<string> => {
+        const power = await rejectionRate(experiment(statistic), noise, 1, runs);
+        return `${power.toFixed(3)} / ${(await rejectionRate(experiment(statistic), noise, 0, runs)).toFixed(3)}`;
+      };
+      const hasForms = !name.startsWith('scale');
+      rows.push({
+        Design: name,
+        Thesis: paper,
+        Default: await rates(),
+        functional: hasForms ? await rates('functional') : '',
+        printed: hasForms ? await rates('printed') : '',
+      });
     }
     printTable(`Power / size at 5% in ${runs} runs, with the asymptotic reference and 30 rows a group`, rows);
   },
 };
 
-function oneWay(test: typeof scaleTest, size: number, value: Value): Experiment {
+function oneWay(test: typeof locationTest, size: number, value: Value): (statistic?: Form) => Experiment {
   const g = vector(3 * size, (i) => i % 3);
-  return (noise, effect) => test({ g, y: g.map((k) => value(k, effect, noise())) }, OPTIONS);
+  return (statistic) => (noise, effect) =>
+    test({ g, y: g.map((k) => value(k, effect, noise())) }, { ...OPTIONS, ...(statistic && { statistic }) });
 }
 
-function twoWay(tested: 'first' | 'interaction', added: readonly number[]): Experiment {
+function twoWay(tested: 'first' | 'interaction', added: readonly number[]): (statistic?: Form) => Experiment {
   const [a, b] = [vector(270, (i) => Math.floor((i % 9) / 3)), vector(270, (i) => i % 3)];
   const base = (i: number): number => (tested === 'first' ? [1, 4, 4][b[i]] : a[i] + b[i] + 1);
-  return (noise, effect) => {
+  return (statistic) => (noise, effect) => {
     const y = vector(270, (i) => base(i) + effect * added[i % 9] + noise());
-    return twoWayTest({ a, b, y }, { target: 'y', by: ['a', 'b'], effect: tested });
+    return twoWayTest({ a, b, y }, { target: 'y', by: ['a', 'b'], effect: tested, statistic });
   };
 }

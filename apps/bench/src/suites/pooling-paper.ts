@@ -54,7 +54,10 @@ function acceptance(runs: number): void {
       const y = site.map((k, i) =>
         beta.reduce((all, b, j) => all + (b + 0.1 * k) * x[j][i], [3, 0.5][k] * random.normal()),
       );
-      const result = poolingTest({ site, y, a: x[0], b: x[1], c: x[2] }, { target: 'y', site: 'site' });
+      const result = poolingTest(
+        { site, y, a: x[0], b: x[1], c: x[2] },
+        { target: 'y', site: 'site', covariance: 'classical' },
+      );
       const error = (fit: Readonly<Record<string, number>>): number =>
         Object.values(fit).reduce((all, b, j) => all + (b - beta[j]) ** 2, 0);
       accepted.push(Number(result.pValue > 0.05));

@@ -14,10 +14,13 @@ const EXPERIMENTS: Record<string, Experiment> = {
   'mmd, Fourier, 100 + 150': twoSample(100, 150, { approximation: 'fourier', frequencies: 8 }),
   'transformation, bootstrap': transformation({}),
   'transformation, bound': transformation({ reference: 'bound' }),
-  'pooling, 2 × 100, δ = 0': pooling(100, 0),
   'pooling, 2 × 100, δ = 1': pooling(100, 1),
+  'pooling, classical, 2 × 100, δ = 1': pooling(100, 1, { covariance: 'classical' }),
   'pooling, 2 × 16, δ = 1': pooling(16, 1),
-  'pooling, F, 2 × 16, δ = 1': pooling(16, 1, { reference: 'F' }),
+  'pooling, classical, 2 × 16, δ = 1': pooling(16, 1, { covariance: 'classical' }),
+  'pooling, uneven, 15 + 200': uneven([15, 200]),
+  'pooling, uneven, 6 × 30': uneven([30, 30, 30, 30, 30, 30]),
+  'pooling, classical, uneven, 15 + 200': uneven([15, 200], { covariance: 'classical' }),
 };
 
 export const suite: Suite = {
@@ -52,5 +55,15 @@ function pooling(n: number, delta: number, options: PoolOptions = {}): Experimen
     const [a, b, c] = [0, 1, 2].map(() => site.map(() => random.normal()));
     const y = site.map((k, i) => (1 + k * gap) * (a[i] + b[i] + c[i]) + noise());
     return poolingTest({ site, a, b, c, y }, { target: 'y', site: 'site', ...options });
+  };
+}
+
+/** A lognormal covariate, and noise in proportion to it. The alternative adds 2 to the first site's slope. */
+function uneven(sizes: readonly number[], options: PoolOptions = {}): Experiment {
+  const site = sizes.flatMap((size, k) => Array<number>(size).fill(k));
+  return (noise, effect, random) => {
+    const x = site.map(() => Math.exp(random.normal()));
+    const y = x.map((value, i) => value * (1 + 2 * effect * Number(site[i] === 0) + noise()));
+    return poolingTest({ site, x, y }, { target: 'y', site: 'site', ...options });
   };
 }

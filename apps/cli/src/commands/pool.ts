@@ -47,7 +47,7 @@ function checkUsage(files: readonly string[], flags: PoolFlags): void {
     ? ['target', 'site', 'columns', 'confounders', 'ignore', 'share', 'label']
     : flags.share === undefined
       ? ['label']
-      : ['plot', 'reference'];
+      : ['plot', 'covariance', 'reference'];
   const stray = unused.find((key) => flags[key] !== undefined);
   if (stray)
     refuse(
@@ -83,7 +83,7 @@ async function fromSummaries(files: readonly string[], flags: PoolFlags): Promis
       throw new SummandError('invalid-file', `${quote(file)} is not a JSON file of summaries.`, { cause });
     }
   }
-  return { result: poolSummaries(summaries, pick(flags, ['referenceSite', 'reference'])), warnings: [] };
+  return { result: poolSummaries(summaries, pick(flags, ['referenceSite', 'covariance', 'reference'])), warnings: [] };
 }
 
 async function share(file: string, out: string, flags: PoolFlags): Promise<void> {

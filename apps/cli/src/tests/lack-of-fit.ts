@@ -16,8 +16,8 @@ export const kind: TestKind<LackOfFitOptions> = {
       .option('--linear <columns>', 'further columns of the null model', listFlag)
       .option('--statistic <name>', 'neyman (default), cramer-von-mises or order-selection')
       .option('--direction <column>', 'test for this one departure')
-      .option('--reference <name>', 'permutation (default), simulation or asymptotic')
-      .option('--draws <count>', 'permutations or simulations (default: 999)', numberFlag)
+      .option('--reference <name>', 'bootstrap (default), permutation, simulation or asymptotic')
+      .option('--draws <count>', 'under the null hypothesis (default: 999)', numberFlag)
       .option('--terms <count>', 'the most cosines to look at (default: 100)', numberFlag)
       .option('--variance <number>', 'the variance of the noise, if it is known', numberFlag),
   async run(table, { x, target, degree, linear, statistic, direction, reference, draws, terms, variance }, options) {

@@ -10,7 +10,7 @@ export const kind: TestKind<TwoWayOptions> = {
       .requiredOption('--target <column>', 'the response')
       .requiredOption('--by <columns>', 'the two factors, separated by a comma', listFlag)
       .option('--effect <name>', 'interaction (default), first or second')
-      .option('--statistic <name>', 'center (default), functional or printed')
+      .option('--statistic <name>', 'welch (default), center, functional or printed')
       .option('--bandwidth <number>', 'of the kernel, in the units of the target', numberFlag),
   async run(table, flags) {
     const { twoWayTest } = await import('@summand/hypothesis');

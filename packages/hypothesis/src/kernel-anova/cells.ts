@@ -1,6 +1,16 @@
 // What the one-way and two-way tests share: the estimates of each group, their checks, and the denominators of F.
 import { checkNumber, quote, SummandError } from '@summand/kernel';
-import { estimate, pairScatter, ruleBandwidth, type Estimate, type Functional, type Sample } from './functionals.js';
+import { quantiles } from '@summand/numerics';
+import { welchRatio } from '@summand/numerics/internal';
+import {
+  estimate,
+  pairScatter,
+  ruleBandwidth,
+  type BandwidthRule,
+  type Estimate,
+  type Functional,
+  type Sample,
+} from './functionals.js';
 
 /** What a test estimated in one group or cell. */
 export interface GroupEstimate {
@@ -15,6 +25,14 @@ export const PRINTED_WARNING =
   'The statistic as printed in the thesis misses its level, and loses its power at small bandwidths. It is here for comparison only.';
 
 const FEWEST_ROWS = 3;
+/** A low variance is drawn towards the groups' median, as if that came from this many more rows. */
+const BORROWED_ROWS = 3;
+/** A jackknife variance of a centre varies more than a sample variance does, as if it came from this share of the rows. */
+const EFFECTIVE_SHARE = 0.7;
+
+export function isCenter(functional: Functional): boolean {
+  return functional === 'center' || functional === 'welch';
+}
 
 export function checkSizes(labels: readonly string[], groups: readonly ArrayLike<number>[]): void {
   const small = groups.findIndex((rows) => rows.length < FEWEST_ROWS);
@@ -26,9 +44,14 @@ export function checkSizes(labels: readonly string[], groups: readonly ArrayLike
   );
 }
 
-export function bandwidthOf(name: string, groups: readonly Float64Array[], factor: number, given?: number): number {
+export function bandwidthOf(
+  name: string,
+  groups: readonly Float64Array[],
+  rule: BandwidthRule,
+  given?: number,
+): number {
   if (given !== undefined) return checkNumber('bandwidth', given, { above: 0 });
-  const bandwidth = ruleBandwidth(groups, factor);
+  const bandwidth = ruleBandwidth(groups, rule);
   if (bandwidth > 0) return bandwidth;
   throw new SummandError(
     'invalid-data',
@@ -53,7 +76,7 @@ export function groupEstimates(
     ...estimate(functional, sample, bandwidth),
   }));
   // Centres share one variance, so a group may do without its own.
-  const pools = functional === 'center' && groups.some(hasVariance);
+  const pools = isCenter(functional) && groups.some(hasVariance);
   const broken = groups.find((group) => !Number.isFinite(group.value) || !(pools || hasVariance(group)));
   if (!broken) return groups;
   throw new SummandError(
@@ -67,6 +90,49 @@ export function weightsOf(groups: readonly (Estimate & { readonly n: number })[]
   const total = groups.reduce((all, { n, variance }) => all + (n - 1) * variance, 0);
   const common = total / groups.reduce((all, { n }) => all + n - 1, 0);
   return groups.map(({ n, variance }) => n / (pooled ? common : variance));
+}
+
+/**
+ * The weights with which a functional is compared. A small skewed or tied group that misses its tail has both a wrong
+ * centre and a low variance, so Welch's weights raise the low variances. They never lower a high one.
+ */
+export function weightsFor(functional: Functional, groups: readonly (Estimate & { readonly n: number })[]): number[] {
+  if (functional !== 'welch') return weightsOf(groups, functional === 'center');
+  const [usual] = quantiles(
+    Float64Array.from(groups.filter(hasVariance), ({ variance }) => variance),
+    [0.5],
+  );
+  return groups.map(({ n, variance }) => {
+    const borrowed = BORROWED_ROWS / (n - 1 + BORROWED_ROWS);
+    return n / (variance + borrowed * Math.max(0, usual - variance));
+  });
+}
+
+/** Welch's F. `shares` is the diagonal of the projection that gives the sum of squares. */
+export function welchF(
+  squares: number,
+  df: number,
+  shares: readonly number[],
+  groups: readonly { readonly n: number }[],
+): { statistic: number; df2: number } {
+  const noise = shares.reduce((all, share, k) => all + share ** 2 / (EFFECTIVE_SHARE * (groups[k].n - 1)), 0);
+  return welchRatio(squares, df, noise);
+}
+
+/** Skewed groups of unequal spread have no one location: their means, medians and centres differ by unequal amounts. */
+export function skewWarnings(samples: readonly Sample[]): string[] {
+  const quartiles = samples.map(({ x }) => quantiles(x, [0.1, 0.5, 0.9]));
+  const spreads = quartiles.map(([low, , high]) => high - low);
+  const rows = samples.reduce((all, { x }) => all + x.length, 0);
+  const skew = quartiles.reduce(
+    (all, [low, middle, high], k) => all + (samples[k].x.length / rows) * ((low + high - 2 * middle) / spreads[k] || 0),
+    0,
+  );
+  const isSkewed = Math.abs(skew) > Math.max(0.15, 2 / Math.sqrt(rows));
+  if (!isSkewed || Math.max(...spreads) < 2 * Math.min(...spreads)) return [];
+  return [
+    'The groups are skewed and differ in spread. This test compares their dense centres, which can differ when their means or medians do not.',
+  ];
 }
 
 /** Σ mᵢ(Tᵢ − T̄)², about the weighted mean. */

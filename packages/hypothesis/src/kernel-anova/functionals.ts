@@ -1,6 +1,6 @@
 // The density functionals R = ∫f² and V = ∫x f² of one group, as means over pairs (Chen, 2013, equations 2.4 and 2.19),
 // and their ratio θ = V/R. Variances are by the jackknife, and are those of one row: divide by n.
-import { quantiles, sum } from '@summand/numerics';
+import { extent, quantiles, sum } from '@summand/numerics';
 
 /** The rows of one group, in increasing order of x. */
 export interface Sample {
@@ -14,7 +14,14 @@ export interface Estimate {
   readonly variance: number;
 }
 
-export type Functional = 'R' | 'V' | 'center';
+/** `welch` is the centre too, with a variance that can be trusted for one small group by itself. */
+export type Functional = 'R' | 'V' | 'center' | 'welch';
+
+export interface BandwidthRule {
+  readonly factor: number;
+  /** Whether to suit the widest group, whose centre and variance would otherwise rest on a few close pairs. */
+  readonly widest?: boolean;
+}
 
 /** The kernel is below 3e-18 of its peak beyond this many bandwidths. */
 const REACH = 9;
@@ -28,7 +35,9 @@ export function estimate(functional: Functional, sample: Sample, bandwidth: numb
   const jackknife = (values: Float64Array): number => 4 * ((n - 1) / (n - 2)) ** 2 * variance(values);
   if (functional === 'R') return { value: R, variance: jackknife(b) };
   if (functional === 'V') return { value: V, variance: jackknife(a) };
-  return { value: V / R, variance: jackknife(a.map((value, j) => (value - (V / R) * b[j]) / R)) };
+  // A row that is left out takes its pairs from R too. That matters when a few close pairs carry the estimate.
+  const rest = (j: number): number => (functional === 'welch' ? Math.max(1e-9 * R, (n * R - 2 * b[j]) / (n - 2)) : R);
+  return { value: V / R, variance: jackknife(a.map((value, j) => (value - (V / R) * b[j]) / rest(j))) };
 }
 
 /** Σ (A_jk − V̂)² over ordered pairs, which only the printed denominator needs. */
@@ -38,15 +47,14 @@ export function pairScatter(sample: Sample, bandwidth: number): number {
   return (squares - sum(a) ** 2 / (n * (n - 1))) * peak(sample, bandwidth) ** 2;
 }
 
-/** factor·s·n^(−1/5), where s is the mean over groups of min(sd, IQR/1.349) and n the mean size. */
-export function ruleBandwidth(groups: readonly Float64Array[], factor: number): number {
-  let [spread, rows] = [0, 0];
-  for (const values of groups) {
+/** factor·s·n^(−1/5), where s is the mean or the largest of the groups' min(sd, IQR/1.349), and n their mean size. */
+export function ruleBandwidth(groups: readonly Float64Array[], { factor, widest }: BandwidthRule): number {
+  const spreads = Float64Array.from(groups, (values) => {
     const [lower, upper] = quantiles(values, [0.25, 0.75]);
-    spread += Math.min(Math.sqrt(variance(values)), (upper - lower) / 1.349) / groups.length;
-    rows += values.length / groups.length;
-  }
-  return factor * spread * rows ** -0.2;
+    return Math.min(Math.sqrt(variance(values)), (upper - lower) / 1.349);
+  });
+  const rows = groups.reduce((all, { length }) => all + length, 0) / groups.length;
+  return factor * (widest ? extent(spreads)[1] : sum(spreads) / groups.length) * rows ** -0.2;
 }
 
 function variance(values: Float64Array): number {

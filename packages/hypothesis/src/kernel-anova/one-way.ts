@@ -22,7 +22,7 @@ import {
   type TableInput,
   type Task,
 } from '@summand/kernel';
-import { chiSquared, createRandom, fisherF, quantiles, shuffle } from '@summand/numerics';
+import { chiSquared, createRandom, fisherF, quantiles, shuffle, sum } from '@summand/numerics';
 import {
   bandwidthOf,
   checkSizes,
@@ -31,10 +31,20 @@ import {
   PRINTED_WARNING,
   printedDenominator,
   weightedScatter,
-  weightsOf,
+  weightsFor,
+  welchF,
+  isCenter,
+  skewWarnings,
   type GroupEstimate,
 } from './cells.js';
-import { estimate, ruleBandwidth, type Estimate, type Functional, type Sample } from './functionals.js';
+import {
+  estimate,
+  ruleBandwidth,
+  type BandwidthRule,
+  type Estimate,
+  type Functional,
+  type Sample,
+} from './functionals.js';
 
 export interface OneWayOptions extends RunOptions {
   readonly target: string;
@@ -49,12 +59,22 @@ export interface OneWayOptions extends RunOptions {
 }
 
 export interface LocationOptions extends OneWayOptions {
-  /** `functional` (the default) compares V = ∫x f², `center` compares V/∫f², and `printed` is the thesis's own F. */
-  readonly statistic?: 'functional' | 'center' | 'printed';
+  /**
+   * `welch` (the default) compares the centres V/∫f², each with its own variance, and `center` with a pooled one.
+   * `functional` compares the thesis's V = ∫x f², and `printed` is its own F. All but the first need equal scales.
+   */
+  readonly statistic?: 'welch' | 'functional' | 'center' | 'printed';
+}
+
+export interface ShapeOptions extends OneWayOptions {
+  /** `log-scale` (the default) compares the scales of the logarithms. `functional`, the thesis's V, needs equal scales. */
+  readonly statistic?: 'log-scale' | 'functional';
 }
 
 export interface PolicyOptions extends OneWayOptions {
   readonly covariate: string;
+  /** `welch` (the default) or the thesis's `functional`, as in the location test. */
+  readonly statistic?: 'welch' | 'functional';
 }
 
 export interface OneWayResult extends TestResult {
@@ -62,6 +82,8 @@ export interface OneWayResult extends TestResult {
 }
 
 type Kind = 'location' | 'scale' | 'shape' | 'policy';
+type Form = keyof typeof FUNCTIONALS;
+type Options = OneWayOptions & { readonly statistic?: Form; readonly covariate?: string };
 
 /** All rows in increasing order of x, each with the number of its group. */
 interface Job extends Sample {
@@ -69,15 +91,30 @@ interface Job extends Sample {
   readonly sizes: readonly number[];
   readonly functional: Functional;
   readonly printed: boolean;
-  readonly factor: number;
+  readonly rule: BandwidthRule;
   readonly bandwidth?: number;
 }
 
 const KEYS = ['target', 'by', 'bandwidth', 'reference', 'draws'];
+/** The first of each is the default. */
+const FORMS: Record<Kind, readonly Form[]> = {
+  location: ['welch', 'functional', 'center', 'printed'],
+  policy: ['welch', 'functional'],
+  scale: ['scale'],
+  shape: ['log-scale', 'functional'],
+};
+const FUNCTIONALS = {
+  welch: 'welch',
+  center: 'center',
+  functional: 'V',
+  printed: 'V',
+  scale: 'R',
+  'log-scale': 'R',
+} as const;
 const BANDWIDTH_FACTORS = { location: 3, policy: 3, scale: 1.06, shape: 1.06 };
 const FEWEST_FOR_LIMIT = { location: 30, policy: 100, scale: 100, shape: 100 };
 
-/** Tests whether groups of one shape and scale have the same location. They need have no mean. */
+/** Tests whether groups have the same location. Their scales may differ, and they need have no mean. */
 export async function locationTest(data: TableInput, options: LocationOptions): Promise<OneWayResult> {
   checkKeys('locationTest', options, [...KEYS, 'statistic', ...runOptionKeys]);
   return oneWay('location', data, options);
@@ -89,33 +126,32 @@ export async function scaleTest(data: TableInput, options: OneWayOptions): Promi
   return oneWay('scale', data, options);
 }
 
-/** Tests whether groups of positive values, each a power of one variable as Weibull's are, have the same shape. */
-export async function shapeTest(data: TableInput, options: OneWayOptions): Promise<OneWayResult> {
-  checkKeys('shapeTest', options, [...KEYS, ...runOptionKeys]);
+/** Tests whether groups of positive values, each a multiple of a power of one variable as Weibull's are, have the same shape. */
+export async function shapeTest(data: TableInput, options: ShapeOptions): Promise<OneWayResult> {
+  checkKeys('shapeTest', options, [...KEYS, 'statistic', ...runOptionKeys]);
   return oneWay('shape', data, options);
 }
 
 /** The location test on the joint density with a covariate, which must have the same law in every group. */
 export async function policyTest(data: TableInput, options: PolicyOptions): Promise<OneWayResult> {
-  checkKeys('policyTest', options, [...KEYS, 'covariate', ...runOptionKeys]);
+  checkKeys('policyTest', options, [...KEYS, 'covariate', 'statistic', ...runOptionKeys]);
   return oneWay('policy', data, options);
 }
 
-async function oneWay(
-  kind: Kind,
-  data: TableInput,
-  options: LocationOptions & Partial<PolicyOptions>,
-): Promise<OneWayResult> {
+async function oneWay(kind: Kind, data: TableInput, options: Options): Promise<OneWayResult> {
   const { target, by, covariate } = options;
-  const form = checkChoice('statistic', options.statistic ?? 'functional', ['functional', 'center', 'printed']);
+  const form = checkChoice('statistic', options.statistic ?? FORMS[kind][0], FORMS[kind]);
   const draws = checkNumber('draws', options.draws ?? 999, { integer: true, min: 19, max: 1e7 });
-  const { labels, warnings, ...rows } = sortedRows(kind, data, options);
+  const { labels, warnings, median, ...rows } = sortedRows(kind, form, data, options);
+  // Near the median, a step in the logarithm is this much of the target.
+  const unit = form === 'log-scale' ? median : 1;
   const job: Job = {
     ...rows,
-    functional: kind === 'scale' ? 'R' : form === 'center' ? 'center' : 'V',
+    functional: FUNCTIONALS[form],
     printed: form === 'printed',
-    factor: BANDWIDTH_FACTORS[kind],
-    bandwidth: options.bandwidth,
+    rule: { factor: BANDWIDTH_FACTORS[kind], widest: form === 'welch' },
+    bandwidth:
+      options.bandwidth === undefined ? undefined : checkNumber('bandwidth', options.bandwidth, { above: 0 }) / unit,
   };
   const isSmall = Math.min(...job.sizes) < FEWEST_FOR_LIMIT[kind];
   const usual = isSmall && !job.printed ? 'permutation' : 'asymptotic';
@@ -125,32 +161,34 @@ async function oneWay(
   const bandwidth = bandwidthOf(
     target,
     samples.map(({ x }) => x),
-    job.factor,
+    job.rule,
     job.bandwidth,
   );
   const groups = groupEstimates(job.functional, labels, samples, bandwidth);
   const statistic = statisticOf(job, samples, groups, bandwidth);
-  const { reference, pValue } =
-    name === 'asymptotic'
-      ? limitOf(job, statistic)
-      : {
-          reference: { name, draws },
-          pValue: monteCarloPValue(statistic, await drawNull(oneWayDraws, job, draws, options)),
-        };
+  const limit = limitOf(job, groups, statistic);
+  let { reference, pValue } = limit;
+  if (name === 'permutation') {
+    reference = { name, draws };
+    pValue = monteCarloPValue(statistic, await drawNull(oneWayDraws, job, draws, options));
+    // Permutations are exact for groups of one law, however skewed, and Welch's F is close for unequal scales.
+    if (form === 'welch') pValue = Math.max(pValue, limit.pValue);
+  }
+  if (form === 'welch') warnings.push(...skewWarnings(samples));
   if (job.printed) warnings.push(PRINTED_WARNING);
   else if (isSmall && name === 'asymptotic')
     warnings.push('In small groups the asymptotic reference can miss its level. Prefer the permutation reference.');
-  const origin = job.functional === 'center' ? rows.origin : 0;
+  const origin = isCenter(job.functional) ? median : 0;
   return testResult({
     method: kind === 'policy' ? 'Kernel policy test' : `Kernel test of equal ${kind}`,
     data: `${quote(target)} by ${quote(by)}${covariate === undefined ? '' : `, with ${quote(covariate)}`}`,
     n: job.x.length,
     statistic,
-    statisticName: kind === 'scale' ? 'S' : 'F',
+    statisticName: job.functional === 'R' ? 'S' : 'F',
     reference,
     pValue,
     alternative: `the groups differ in ${kind === 'policy' ? 'location' : kind}`,
-    estimates: { bandwidth },
+    estimates: { bandwidth: bandwidth * unit },
     groups: groups.map((group) => ({ ...group, value: group.value + origin })),
     warnings,
   });
@@ -164,11 +202,11 @@ export const oneWayDraws: Task<Job, DrawBatch, number[]> = {
     return Array.from({ length: count }, (_, k) => {
       const samples = split(job, shuffle(job.codes.slice(), random.fork(first + k)));
       const columns = samples.map(({ x }) => x);
-      const bandwidth = job.bandwidth ?? ruleBandwidth(columns, job.factor);
+      const bandwidth = job.bandwidth ?? ruleBandwidth(columns, job.rule);
       // A draw with no statistic counts against rejection.
       if (!(bandwidth > 0)) return Infinity;
       const groups = samples.map((sample) => ({ n: sample.x.length, ...estimate(job.functional, sample, bandwidth) }));
-      if (job.functional !== 'center' && !groups.every(hasVariance)) return Infinity;
+      if (!(isCenter(job.functional) ? groups.some(hasVariance) : groups.every(hasVariance))) return Infinity;
       const statistic = statisticOf(job, samples, groups, bandwidth);
       return Number.isNaN(statistic) ? Infinity : statistic;
     });
@@ -182,13 +220,30 @@ function statisticOf(
   bandwidth: number,
 ): number {
   const values = groups.map(({ value }) => value);
-  const between = weightedScatter(values, weightsOf(groups, functional === 'center'));
+  const between = weightedScatter(values, weightsFor(functional, groups));
+  if (functional === 'welch') return welchOf(between, groups).statistic;
   if (functional === 'R') return between;
   return between / (groups.length - 1) / (printed ? printedDenominator(samples, groups, bandwidth) : 1);
 }
 
-function limitOf({ functional, sizes, x }: Job, statistic: number): { reference: Reference; pValue: number } {
-  const [df1, df2] = [sizes.length - 1, x.length - sizes.length];
+function welchOf(between: number, groups: readonly (Estimate & { n: number })[]): ReturnType<typeof welchF> {
+  const weights = Float64Array.from(weightsFor('welch', groups));
+  const total = sum(weights);
+  return welchF(
+    between,
+    groups.length - 1,
+    Array.from(weights, (weight) => 1 - weight / total),
+    groups,
+  );
+}
+
+function limitOf(
+  { functional, x }: Job,
+  groups: readonly GroupEstimate[],
+  statistic: number,
+): { reference: Reference; pValue: number } {
+  const df1 = groups.length - 1;
+  const df2 = functional === 'welch' ? welchOf(0, groups).df2 : x.length - groups.length;
   if (functional === 'R')
     return {
       reference: { name: 'chi-squared', parameters: { df: df1 } },
@@ -208,38 +263,41 @@ function split({ x, u, sizes }: Job, codes: Int32Array): Sample[] {
   return samples;
 }
 
-/** Location is measured from the pooled median, scale from each group's own, and shape from zero. */
+/** Location is measured from the pooled median, scale from each group's own, and the thesis's shape from zero. */
 function sortedRows(
   kind: Kind,
+  form: Form,
   data: TableInput,
-  { target, by, covariate }: OneWayOptions & Partial<PolicyOptions>,
-): Pick<Job, 'x' | 'u' | 'codes' | 'sizes'> & { labels: string[]; origin: number; warnings: string[] } {
+  { target, by, covariate }: Options,
+): Pick<Job, 'x' | 'u' | 'codes' | 'sizes'> & { labels: string[]; median: number; warnings: string[] } {
   const { table, warnings } = completeRows(data, [target, by, ...(kind === 'policy' ? [covariate] : [])]);
-  const values = table.numbers(target);
+  const raw = table.numbers(target);
   const byLabel = rowsByLabel(table.column(by));
   const [labels, groups] = [[...byLabel.keys()], [...byLabel.values()]];
   if (groups.length < 2)
     throw new SummandError('invalid-data', `Column ${quote(by)} has only one group, so there is nothing to compare.`);
   checkSizes(labels, groups);
-  if (kind === 'shape' && values.some((value) => value <= 0))
+  if (kind === 'shape' && raw.some((value) => value <= 0))
     throw new SummandError('invalid-target', `The shape test needs positive values, and ${quote(target)} has others.`);
-  const origin = kind === 'shape' ? 0 : quantiles(values, [0.5])[0];
+  const [median] = quantiles(raw, [0.5]);
+  const values = form === 'log-scale' ? raw.map(Math.log) : raw;
+  const origin = kind === 'shape' ? 0 : median;
   const [x, codes] = [new Float64Array(values.length), new Int32Array(values.length)];
   groups.forEach((rows, code) => {
-    const center = kind === 'scale' ? quantiles(takeValues(values, rows), [0.5])[0] : origin;
+    const center = FUNCTIONALS[form] === 'R' ? quantiles(takeValues(values, rows), [0.5])[0] : origin;
     for (const row of rows) [x[row], codes[row]] = [values[row] - center, code];
   });
   const order = Int32Array.from(x.keys()).sort((a, b) => x[a] - x[b]);
   let u: Float64Array | undefined;
   if (covariate !== undefined) {
     const column = table.numbers(covariate);
-    const width = bandwidthOf(covariate, [column], BANDWIDTH_FACTORS.policy * groups.length ** 0.2);
+    const width = bandwidthOf(covariate, [column], { factor: BANDWIDTH_FACTORS.policy * groups.length ** 0.2 });
     u = takeValues(column, order).map((value) => value / width);
     if (differsByGroup(column, groups))
       warnings.push(`The groups differ in ${quote(covariate)}. This test can mistake that for an effect.`);
   }
   const sizes = groups.map((rows) => rows.length);
-  return { x: takeValues(x, order), u, codes: order.map((row) => codes[row]), sizes, labels, origin, warnings };
+  return { x: takeValues(x, order), u, codes: order.map((row) => codes[row]), sizes, labels, median, warnings };
 }
 
 /** Mood's median test, at the 5% level. */

@@ -10,7 +10,10 @@ import {
   PRINTED_WARNING,
   printedDenominator,
   weightedMean,
-  weightsOf,
+  weightsFor,
+  welchF,
+  isCenter,
+  skewWarnings,
   type GroupEstimate,
 } from './cells.js';
 
@@ -22,8 +25,11 @@ export interface TwoWayOptions {
   readonly by: readonly [string, string];
   /** Which effect gives the statistic and the p-value. The default is `interaction`. */
   readonly effect?: (typeof EFFECTS)[number];
-  /** `center` (the default) compares V/∫f², `functional` compares V = ∫x f², and `printed` is the thesis's own F. */
-  readonly statistic?: 'center' | 'functional' | 'printed';
+  /**
+   * `welch` (the default) compares the centres V/∫f², each with its own variance, and `center` with a pooled one.
+   * `functional` compares the thesis's V = ∫x f², and `printed` is its own F. All but the first need equal scales.
+   */
+  readonly statistic?: 'welch' | 'center' | 'functional' | 'printed';
   readonly bandwidth?: number;
 }
 
@@ -40,35 +46,41 @@ interface Layout {
   readonly weights: number[];
 }
 
-type Squares = { squares: number; df: number };
+/** `shares` are each cell's part of the degrees of freedom. */
+type Squares = { squares: number; df: number; shares: number[] };
 
-/** Tests two factors and their interaction for effects on location. The cells must share one shape and scale. */
+/** Tests two factors and their interaction for effects on location. The cells may differ in size and scale. */
 export function twoWayTest(data: TableInput, options: TwoWayOptions): TwoWayResult {
   checkKeys('twoWayTest', options, ['target', 'by', 'effect', 'statistic', 'bandwidth']);
   const { target, by } = options;
   if (!Array.isArray(by) || by.length !== 2) throw new SummandError('invalid-option', '"by" must list two columns.');
   const chosen = EFFECTS.indexOf(checkChoice('effect', options.effect ?? 'interaction', EFFECTS));
-  const form = checkChoice('statistic', options.statistic ?? 'center', ['center', 'functional', 'printed']);
+  const form = checkChoice('statistic', options.statistic ?? 'welch', ['welch', 'center', 'functional', 'printed']);
   const { labels, levels, columns, origin, n, warnings } = cellsOf(data, options);
   const samples = columns.map((x) => ({ x }));
-  const bandwidth = bandwidthOf(target, columns, 3, options.bandwidth);
-  const groups = groupEstimates(form === 'center' ? 'center' : 'V', labels, samples, bandwidth);
-  const layout = { levels, values: groups.map(({ value }) => value), weights: weightsOf(groups, form === 'center') };
+  const bandwidth = bandwidthOf(target, columns, { factor: 3, widest: form === 'welch' }, options.bandwidth);
+  const functional = form === 'welch' || form === 'center' ? form : 'V';
+  const groups = groupEstimates(functional, labels, samples, bandwidth);
+  const layout = { levels, values: groups.map(({ value }) => value), weights: weightsFor(functional, groups) };
   const denominator = form === 'printed' ? printedDenominator(samples, groups, bandwidth) : 1;
   if (form === 'printed') warnings.push(PRINTED_WARNING);
   if (form === 'functional')
-    warnings.push('This statistic can miss its level when another effect is present. Prefer "center".');
+    warnings.push('This statistic can miss its level when another effect is present. Prefer "welch".');
+  if (form === 'welch') warnings.push(...skewWarnings(samples));
 
-  const df2 = n - groups.length;
   const terms = [by[0], by[1], by.join(':')];
   const sums = leastSquares(layout);
   if (sums[chosen].df === 0)
     throw new SummandError('incompatible', `Too many cells are empty to test ${quote(terms[chosen])}.`);
   const printed = form === 'printed' ? printedSquares(layout) : undefined;
-  const effects = sums.flatMap(({ squares, df }, k) => {
-    if (df === 0) return [];
-    const statistic = (printed?.[k] ?? squares) / df / denominator;
-    return [{ term: terms[k], df, statistic, pValue: fisherF(df, df2).upperTail(statistic) }];
+  const ratios = sums.map(({ squares, df, shares }, k) =>
+    form === 'welch'
+      ? welchF(squares, df, shares, groups)
+      : { statistic: (printed?.[k] ?? squares) / df / denominator, df2: n - groups.length },
+  );
+  const effects = sums.flatMap(({ df }, k) => {
+    const { statistic, df2 } = ratios[k];
+    return df === 0 ? [] : [{ term: terms[k], df, statistic, pValue: fisherF(df, df2).upperTail(statistic) }];
   });
   const { df, statistic, pValue } = effects.find(({ term }) => term === terms[chosen])!;
   if (chosen < 2 && effects.some((effect) => effect.term === terms[2] && effect.pValue < 0.05))
@@ -84,12 +96,12 @@ export function twoWayTest(data: TableInput, options: TwoWayOptions): TwoWayResu
       n,
       statistic,
       statisticName: 'F',
-      reference: { name: 'F', parameters: { df1: df, df2 } },
+      reference: { name: 'F', parameters: { df1: df, df2: ratios[chosen].df2 } },
       pValue,
       alternative: chosen < 2 ? `location depends on ${quote(by[chosen])}` : 'the factors interact',
       estimates: { bandwidth },
       effects,
-      groups: groups.map((group) => ({ ...group, value: group.value + (form === 'center' ? origin : 0) })),
+      groups: groups.map((group) => ({ ...group, value: group.value + (isCenter(functional) ? origin : 0) })),
       warnings,
     },
     formatTable([['Term', 'df', 'F', 'p-value'], ...rows], [1, 2, 3]),
@@ -152,12 +164,14 @@ function leastSquares({ levels, values, weights }: Layout): Squares[] {
           basis,
           roots.map((root, k) => (factor[k] === level ? root : 0)),
         );
-    return { squares: norm(residualFrom(basis, response)) ** 2, df: values.length - basis.length };
+    const shares = values.map((_, k) => basis.reduce((left, vector) => left - vector[k] ** 2, 1));
+    return { squares: norm(residualFrom(basis, response)) ** 2, df: values.length - basis.length, shares };
   };
   const both = fit(...levels);
-  const gain = ({ squares, df }: Squares): Squares => ({
+  const gain = ({ squares, df, shares }: Squares): Squares => ({
     squares: Math.max(0, squares - both.squares),
     df: df - both.df,
+    shares: shares.map((share, k) => share - both.shares[k]),
   });
   return [gain(fit(levels[1])), gain(fit(levels[0])), both];
 }

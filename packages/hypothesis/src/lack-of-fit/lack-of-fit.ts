@@ -15,6 +15,7 @@ import {
   quoteAll,
   runOptionKeys,
   SummandError,
+  type Random,
   type RunOptions,
   type TableInput,
   type Task,
@@ -23,7 +24,7 @@ import { chiSquared, createRandom, dot, pseudoResiduals, residualFrom, shuffle }
 import { problemOf, type Problem } from './problem.js';
 import { cramerVonMisesTail, orderSelectionTail, statisticOf, STATISTICS, type Statistic } from './statistics.js';
 
-const REFERENCES = ['permutation', 'simulation', 'asymptotic'] as const;
+const REFERENCES = ['bootstrap', 'permutation', 'simulation', 'asymptotic'] as const;
 
 export interface LackOfFitOptions extends RunOptions {
   /** The numeric column along which to look for a departure. */
@@ -38,8 +39,9 @@ export interface LackOfFitOptions extends RunOptions {
   /** A column that holds the one departure to test for. */
   readonly direction?: string;
   /**
-   * `permutation` shuffles the residuals, and is the default unless the variance is known. `simulation` draws normal noise.
-   * `asymptotic` takes the estimated variance as exact.
+   * `bootstrap`, the default unless the variance is known, lets the noise vary from row to row. The others need it to be
+   * constant: `permutation` shuffles the residuals, `simulation` draws normal noise, and `asymptotic` takes the estimated
+   * variance as exact.
    */
   readonly reference?: (typeof REFERENCES)[number];
   /** The default is 999. */
@@ -50,7 +52,11 @@ export interface LackOfFitOptions extends RunOptions {
   readonly variance?: number;
 }
 
-type Job = Problem & { readonly statistic: Statistic; readonly permute: boolean; readonly variance?: number };
+type Job = Problem & {
+  readonly statistic: Statistic;
+  readonly kind: (typeof REFERENCES)[number];
+  readonly variance?: number;
+};
 
 const TITLES = {
   neyman: 'Data-driven Neyman smooth test',
@@ -58,9 +64,10 @@ const TITLES = {
   'order-selection': 'Order selection test',
   direction: 'Directed test',
 };
+const GOLDEN = (1 + Math.sqrt(5)) / 2;
 const KEYS = ['x', 'target', 'degree', 'linear', 'statistic', 'direction', 'reference', 'draws', 'terms', 'variance'];
 
-/** Tests whether a polynomial in x, with any linear terms, is all there is to the mean. The noise must have constant variance. */
+/** Tests whether a polynomial in x, with any linear terms, is all there is to the mean. */
 export async function lackOfFitTest(data: TableInput, options: LackOfFitOptions): Promise<TestResult> {
   checkKeys('lackOfFitTest', options, [...KEYS, ...runOptionKeys]);
   const { x, target, direction, terms, variance, linear = [], seed = 1 } = options;
@@ -77,7 +84,7 @@ export async function lackOfFitTest(data: TableInput, options: LackOfFitOptions)
   );
   const kind = checkChoice(
     'reference',
-    options.reference ?? (variance === undefined ? 'permutation' : 'simulation'),
+    options.reference ?? (variance === undefined ? 'bootstrap' : 'simulation'),
     REFERENCES,
   );
   const draws = checkNumber('draws', options.draws ?? 999, { integer: true, min: 19, max: 1e7 });
@@ -87,7 +94,7 @@ export async function lackOfFitTest(data: TableInput, options: LackOfFitOptions)
     throw new SummandError('invalid-option', 'The statistic "direction" and the option "direction" go together.');
 
   const { warnings, ...problem } = problemOf(data, { x, target, degree, linear, direction, terms, seed });
-  const job: Job = { ...problem, statistic, variance, permute: kind === 'permutation' };
+  const job: Job = { ...problem, statistic, variance, kind };
   const observed = measure(job, problem.residuals);
   const { reference, pValue } =
     kind === 'asymptotic'
@@ -97,9 +104,9 @@ export async function lackOfFitTest(data: TableInput, options: LackOfFitOptions)
           pValue: monteCarloPValue(observed.value, await drawNull(lackOfFitDraws, job, draws, options)),
         };
   if (kind === 'asymptotic' && statistic === 'neyman')
-    warnings.push('The chi-squared limit of this statistic rejects too often. Prefer the permutation reference.');
+    warnings.push('The chi-squared limit of this statistic rejects too often. Prefer the bootstrap.');
   if (kind === 'asymptotic' && statistic === 'cramer-von-mises' && problem.directions.length < 50)
-    warnings.push('The Cramér-von Mises limit is conservative with this few terms. Prefer the permutation reference.');
+    warnings.push('The Cramér-von Mises limit is conservative with this few terms. Prefer the bootstrap.');
   const shape = ['constant', 'linear'][degree] ?? `a polynomial of degree ${degree}`;
   return testResult({
     method: `${TITLES[statistic]} for lack of fit`,
@@ -120,14 +127,24 @@ export const lackOfFitDraws: Task<Job, DrawBatch, number[]> = {
   name: 'lack-of-fit-draws',
   run: (job, { seed, first, count }) =>
     Array.from({ length: count }, (_, k) => {
-      const random = createRandom(seed).fork(first + k);
-      const size = Math.sqrt(job.variance ?? 1);
-      const noise = job.permute
-        ? shuffle(job.residuals.slice(), random)
-        : job.residuals.map(() => size * random.normal());
+      const noise = noiseOf(job, createRandom(seed).fork(first + k));
       return measure(job, residualFrom(job.nullBasis, noise)).value;
     }),
 };
+
+/**
+ * The wild bootstrap leaves each residual in its row, restores what the row's leverage took from it, and multiplies it by
+ * Mammen's (1993) two-point variable. That has mean 0, and keeps both the variance and the skewness.
+ */
+function noiseOf({ kind, residuals, nullBasis, variance = 1 }: Job, random: Random): Float64Array {
+  if (kind === 'permutation') return shuffle(residuals.slice(), random);
+  if (kind === 'simulation') return residuals.map(() => Math.sqrt(variance) * random.normal());
+  return residuals.map((residual, i) => {
+    const spare = nullBasis.reduce((left, vector) => left - vector[i] ** 2, 1);
+    const multiplier = random.uniform() < GOLDEN / Math.sqrt(5) ? 1 - GOLDEN : GOLDEN;
+    return (multiplier * residual) / Math.max(spare, 1e-6);
+  });
+}
 
 function measure(job: Job, residuals: Float64Array): { value: number; terms?: number; variance: number } {
   const n = residuals.length;

@@ -11,8 +11,17 @@ import {
   type TableInput,
   type WithWarnings,
 } from '@summand/kernel';
-import { addScaled, cholesky, dot, extendOrthonormal, norm, residualFrom, sum } from '@summand/numerics';
-import { centred, isConstant } from '@summand/numerics/internal';
+import { addScaled, cholesky, crossProduct, dot, extendOrthonormal, norm, residualFrom, sum } from '@summand/numerics';
+import {
+  centred,
+  choleskyInverse,
+  columnsOf,
+  cross,
+  factorise,
+  isConstant,
+  join,
+  transpose,
+} from '@summand/numerics/internal';
 import { nameList } from '../sites.js';
 import { leastSquares } from './least-squares.js';
 
@@ -38,6 +47,10 @@ export interface SiteSummary {
   readonly covariance: readonly (readonly number[])[];
   /** The residual standard deviation. */
   readonly sigma: number;
+  /** The covariance of the coefficients when the noise varies from row to row (HC3). Older summaries lack it. */
+  readonly sandwich?: readonly (readonly number[])[];
+  /** For each coefficient, the degrees of freedom of its sandwich variance: few, if a few rows decide it. */
+  readonly sandwichDf?: readonly number[];
   /** The intercept and the confounders. At shared coefficients β, each one's is `target` less `columns`·β. */
   readonly own?: readonly { readonly term: string; readonly target: number; readonly columns: readonly number[] }[];
 }
@@ -46,6 +59,8 @@ type Vector = { readonly name: string; readonly values: Float64Array };
 
 /** A column of which less than this share is new would leave the coefficients with few digits. */
 const COLLINEAR = 1e-5;
+/** As a share of the usual variance. It keeps the sandwich invertible where tied rows are fitted exactly. */
+const LEAST_VARIANCE = 1e-6;
 
 /** One summary for each site in the table. */
 export function summarizeSites(data: TableInput, options: SummaryOptions): WithWarnings<SiteSummary[]> {
@@ -106,7 +121,8 @@ function summarize(
       'invalid-data',
       `Site ${quote(site)} is rank-deficient: ${quote(dependent.name)} is constant there, or follows from the other columns. Leave it out, or make it a confounder.`,
     );
-  const residual = norm(residualFrom(basis, centred(y)));
+  const residuals = residualFrom(basis, centred(y));
+  const residual = norm(residuals);
   if (isConstant(y) || !(residual > 1e-10 * norm(centred(y))))
     throw new SummandError(
       'invalid-target',
@@ -128,11 +144,35 @@ function summarize(
     coefficients: slopesOf(x, centred(y)),
     covariance: x.map((a) => x.map((b) => dot(a, b) / n)),
     sigma: residual / Math.sqrt(df),
+    ...sandwichOf(x, rowVariances(residuals, basis, residual ** 2 / df)),
     own: ['(intercept)', ...own.map(({ name }) => name)].map((term, k) => ({
       term,
       target: ofTarget[k],
       columns: ofColumns.map((values) => values[k]),
     })),
+  };
+}
+
+/** The squared leave-one-out residuals (MacKinnon and White, 1985). A row that fixes its own fit has the usual variance. */
+function rowVariances(residuals: Float64Array, basis: readonly Float64Array[], usual: number): Float64Array {
+  return residuals.map((residual, i) => {
+    const spare = basis.reduce((left, vector) => left - vector[i] ** 2, 1 - 1 / residuals.length);
+    return spare < 1e-8 ? usual : Math.max((residual / spare) ** 2, LEAST_VARIANCE * usual);
+  });
+}
+
+/** (XᵀX)⁻¹XᵀDX(XᵀX)⁻¹, for the variances D of the rows, with Satterthwaite's degrees of freedom. */
+function sandwichOf(
+  columns: readonly Float64Array[],
+  variances: Float64Array,
+): Pick<SiteSummary, 'sandwich' | 'sandwichDf'> {
+  const [x, n, p] = [join(columns), variances.length, columns.length];
+  const bread = choleskyInverse(factorise(cross(x, x, n), p), p);
+  const influences = crossProduct(transpose(x, n), bread, p);
+  const squares = columnsOf(influences, n).map((column) => column.map((value) => value * value));
+  return {
+    sandwich: columnsOf(crossProduct(influences, influences, n, variances), p).map((column) => [...column]),
+    sandwichDf: squares.map((own) => sum(own) ** 2 / dot(own, own)),
   };
 }
 
@@ -151,7 +191,7 @@ export function checkedSummaries(summaries: readonly SiteSummary[]): SiteSummary
       if (!condition) throw new SummandError('invalid-data', `The summary of site number ${k + 1} ${problem}.`);
     };
     check(typeof summary?.site === 'string' && Array.isArray(summary.columns), 'needs "site" and "columns"');
-    const { site, n, columns, coefficients, covariance, sigma, own = [] } = summary;
+    const { site, n, columns, coefficients, covariance, sigma, sandwich, sandwichDf, own = [] } = summary;
     check(summaries.findIndex((other) => other?.site === site) === k, `repeats the name ${quote(site)}`);
     const p = columns.length;
     const order: number[] = summaries[0].columns.map((name: string) => columns.indexOf(name));
@@ -160,19 +200,24 @@ export function checkedSummaries(summaries: readonly SiteSummary[]): SiteSummary
     const isVector = (values: unknown): boolean =>
       Array.isArray(values) && values.length === p && values.every(Number.isFinite);
     check(isVector(coefficients), `needs ${p} "coefficients"`);
+    const checkMatrix = (name: string, matrix: SiteSummary['covariance']): void => {
+      check(Array.isArray(matrix) && matrix.length === p && matrix.every(isVector), `needs a ${p} × ${p} "${name}"`);
+      const isMirrored = (a: number, b: number): boolean =>
+        Math.abs(matrix[a][b] - matrix[b][a]) <= 1e-8 * Math.sqrt(Math.abs(matrix[a][a] * matrix[b][b]));
+      check(
+        order.every((a) => order.every((b) => isMirrored(a, b))),
+        `has a ${name} that is not symmetric`,
+      );
+      check(
+        cholesky(Float64Array.from(matrix.flat()), p) !== undefined,
+        `is rank-deficient: its ${name} is not positive definite`,
+      );
+    };
+    checkMatrix('covariance', covariance);
+    if (sandwich !== undefined) checkMatrix('sandwich', sandwich);
     check(
-      Array.isArray(covariance) && covariance.length === p && covariance.every(isVector),
-      `needs a ${p} × ${p} "covariance"`,
-    );
-    const isMirrored = (a: number, b: number): boolean =>
-      Math.abs(covariance[a][b] - covariance[b][a]) <= 1e-8 * Math.sqrt(Math.abs(covariance[a][a] * covariance[b][b]));
-    check(
-      order.every((a) => order.every((b) => isMirrored(a, b))),
-      'has a covariance that is not symmetric',
-    );
-    check(
-      cholesky(Float64Array.from(covariance.flat()), p) !== undefined,
-      'is rank-deficient: its covariance is not positive definite',
+      sandwichDf === undefined || (isVector(sandwichDf) && Math.min(...sandwichDf) > 0),
+      'has a damaged "sandwichDf"',
     );
     check(Number.isFinite(sigma) && sigma > 0, 'needs a positive "sigma"');
     const isTerm = (entry: (typeof own)[number]): boolean =>
@@ -187,6 +232,8 @@ export function checkedSummaries(summaries: readonly SiteSummary[]): SiteSummary
       columns: ordered(columns),
       coefficients: ordered(coefficients),
       covariance: ordered(covariance).map(ordered),
+      sandwichDf: sandwichDf && ordered(sandwichDf),
+      sandwich: sandwich && ordered(sandwich).map(ordered),
       own: own.map((entry) => ({ ...entry, columns: ordered(entry.columns) })),
     };
   });
