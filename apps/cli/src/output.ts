@@ -1,6 +1,6 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { printable, quote, SummandError } from '@summand/kernel';
+import { printable, quote, SummandError, summaryWithout } from '@summand/kernel';
 
 /** Prints a result: warnings to standard error, then text for people or, with `--json`, one object that has the warnings too. */
 export function report(
@@ -9,7 +9,9 @@ export function report(
 ): void {
   const { warnings } = result;
   for (const warning of warnings) process.stderr.write(`warning: ${printable(warning)}\n`);
-  const text = flags.json ? JSON.stringify({ ...result.json(), warnings }, plainArrays) : result.text().trimEnd();
+  const text = flags.json
+    ? JSON.stringify({ ...result.json(), warnings }, plainArrays)
+    : summaryWithout(result.text(), warnings).trimEnd();
   process.stdout.write(`${process.stdout.isTTY ? text.split('\n').map(printable).join('\n') : text}\n`);
 }
 

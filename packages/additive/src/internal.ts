@@ -7,3 +7,4 @@ export { checkTuner, choosePoint, describeChoice, toPoint, type TunablePath } fr
 export { withLearnedLoss } from './path/path.js';
 export { predictorFor } from './predictor.js';
 export { Scorer, totalWithError } from './scorer.js';
+export { trainingTable } from './data/training-table.js';

@@ -39,7 +39,7 @@ export interface Model {
   predict(data: TableInput): WithWarnings<Float64Array>;
   /** One row for each row of the data. The first column is `prediction`. */
   predictTable(data: TableInput): WithWarnings<Table>;
-  /** A description for people, as plain text. */
+  /** A description for people, as plain text. It ends with the warnings. */
   summary(): string;
   toJSON(): SavedModel;
 }

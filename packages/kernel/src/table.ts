@@ -8,6 +8,8 @@ export interface NumericColumn {
   readonly values: Float64Array;
   /** Set when the values are instants, in milliseconds since 1970-01-01 UTC. */
   readonly time?: boolean;
+  /** Set when the values were text, which `inferTable` took for measurements. */
+  readonly inferred?: boolean;
   /** Set when only bins are stored. Reading `values` then unpacks them. */
   readonly bins?: Bins;
 }

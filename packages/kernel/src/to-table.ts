@@ -17,11 +17,22 @@ export interface ArrowTableLike {
   getChildAt(index: number): Iterable<unknown> | null;
 }
 
+/** What Summand reads of an Arquero table. */
+export interface ArqueroTableLike {
+  columnNames(): string[];
+  array(name: string): ArrayLike<unknown>;
+}
+
 /** Any accepted form of a table. Columns of a matrix or of nested arrays are named `x1`, `x2`, … */
 export type TableInput =
-  Table | { readonly [column: string]: ArrayLike<Cell> } | readonly object[] | MatrixLike | ArrowTableLike;
+  | Table
+  | { readonly [column: string]: ArrayLike<Cell> }
+  | readonly object[]
+  | MatrixLike
+  | ArrowTableLike
+  | ArqueroTableLike;
 
-/** Reads an object of arrays, an array of records or of rows, a matrix or an Arrow table. The input is not changed. */
+/** Reads an object of arrays, an array of records or of rows, a matrix, or an Arrow or Arquero table. The input is not changed. */
 export function toTable(data: TableInput): Table {
   if (data instanceof Table) return data;
   if (Array.isArray(data)) return fromRows(data);
@@ -30,16 +41,27 @@ export function toTable(data: TableInput): Table {
     throw new SummandError('invalid-data', `The data must be ${forms}.`);
   }
   const fields = data as Record<string, unknown>;
-  // A Table that was sent to a worker, or made by another copy of the kernel.
-  if (typeof fields.rowCount === 'number' && Array.isArray(fields.columns)) {
-    return new Table(fields.columns as Column[], fields.rowCount);
-  }
+  if (isTableLike(data)) return new Table(data.columns, data.rowCount);
   if (typeof fields.getChildAt === 'function') return fromArrow(data as ArrowTableLike);
+  if (typeof fields.columnNames === 'function') {
+    const table = data as ArqueroTableLike;
+    return new Table(table.columnNames().map((name) => toColumn(name, table.array(name) as Cell[])));
+  }
   if (typeof fields.getColumn === 'function') {
     const matrix = data as MatrixLike;
     return new Table(Array.from({ length: matrix.columns }, (_, j) => toColumn(`x${j + 1}`, matrix.getColumn(j))));
   }
   return new Table(Object.entries(fields).map(([name, cells]) => toColumn(name, asCells(name, cells))));
+}
+
+/** Whether the data says itself which of its columns are labels. */
+export function isTyped(data: TableInput): boolean {
+  return isTableLike(data) || typeof (data as ArrowTableLike).getChildAt === 'function';
+}
+
+/** A Table, even one that was sent to a worker or made by another copy of the kernel. */
+function isTableLike(data: object): data is Pick<Table, 'columns' | 'rowCount'> {
+  return typeof (data as Table).rowCount === 'number' && Array.isArray((data as Table).columns);
 }
 
 function isList(value: unknown): value is ArrayLike<Cell> {

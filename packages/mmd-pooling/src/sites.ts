@@ -1,12 +1,12 @@
 // A table divided by site.
 import { completeRows, rowsByLabel } from '@summand/additive';
 import {
+  inferTable,
   quote,
   quoteAll,
   suggest,
   SummandError,
   takeValues,
-  toTable,
   type ModelInput,
   type Table,
   type TableInput,
@@ -27,7 +27,7 @@ export function readSites(
   columns: readonly string[] | undefined,
   others: readonly string[] = [],
 ): { table: Table; sourceRows: Int32Array; columns: readonly string[]; sites: Site[]; warnings: string[] } {
-  const whole = toTable(data);
+  const whole = inferTable(data);
   const rest = whole.columns.filter(({ name }) => name !== site && !others.includes(name));
   const names = nameList('columns', columns ?? rest.filter(({ type }) => type === 'numeric').map(({ name }) => name));
   const { table, sourceRows, warnings } = completeRows(whole, [site, ...others, ...names]);

@@ -1,6 +1,6 @@
 // Densities: a curve, a map of two columns, and quantiles against a covariate.
 import * as Plot from '@observablehq/plot';
-import { checkKeys, SummandError, toTable, type Table, type TableInput } from '@summand/kernel';
+import { checkKeys, inferTable, SummandError, type Table, type TableInput } from '@summand/kernel';
 import { COLOURS, CONTRAST, MAIN, render, shorten, type PlotSize } from './render.js';
 
 /** What the plot reads of a density of whole rows. */
@@ -40,7 +40,7 @@ const MOST_CURVES = 10;
 /** A curve for one column, a map for two, and for a conditional density its quantiles, curves or class probabilities. */
 export function plotDensity(model: PlottedDensity | PlottedResponse, options: DensityPlotOptions = {}): string {
   checkKeys('plotDensity', options, ['data', 'x', 'width', 'height']);
-  const data = options.data === undefined ? undefined : toTable(options.data);
+  const data = options.data === undefined ? undefined : inferTable(options.data);
   if ('target' in model) return plotResponse(model, data, options);
   if (model.columns.length > 2)
     throw new SummandError(

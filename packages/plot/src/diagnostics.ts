@@ -1,7 +1,7 @@
 // How a model's predictions compare with the target.
 import * as Plot from '@observablehq/plot';
 import type { AdditiveModel } from '@summand/additive';
-import { checkKeys, quote, SummandError, toTable, type Table, type TableInput } from '@summand/kernel';
+import { checkKeys, quote, SummandError, toTableFor, type Table, type TableInput } from '@summand/kernel';
 import { normalQuantile } from '@summand/numerics';
 import { arrange, CONTRAST, MAIN, render, type PlotSize } from './render.js';
 
@@ -16,7 +16,7 @@ export function plotResiduals(model: AdditiveModel, data: TableInput, size: Plot
   checkKeys('plotResiduals', size, ['width', 'height']);
   if (!hasResiduals(model))
     throw new SummandError('incompatible', `There is no residual plot for the family ${quote(model.family)}.`);
-  return arrange('Diagnostics', diagnosticPlots(model, toTable(data), size), 2);
+  return arrange('Diagnostics', diagnosticPlots(model, toTableFor(data, model.inputs), size), 2);
 }
 
 export function hasResiduals({ loss, classes, outputs }: AdditiveModel): boolean {
@@ -25,7 +25,7 @@ export function hasResiduals({ loss, classes, outputs }: AdditiveModel): boolean
 
 export function diagnosticPlots(model: AdditiveModel, table: Table, size: PlotSize): string[] {
   if (model.classes) return [calibration(model, model.classes, table, size)];
-  const target = table.numbers(model.target);
+  const target = toTableFor(table, [{ name: model.target, type: 'numeric' }]).numbers(model.target);
   const means = model.predict(table);
   const variances = model.loss.variance?.(means);
   const all = Array.from(means, (fitted, i) => ({

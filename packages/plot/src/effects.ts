@@ -1,7 +1,7 @@
 // The terms of an additive model: curves, level effects and surfaces.
 import * as Plot from '@observablehq/plot';
 import { formatNumber, type AdditiveModel, type Effect, type InputProfile } from '@summand/additive';
-import { checkKeys, checkNumber, toTable, type Column, type TableInput } from '@summand/kernel';
+import { checkKeys, checkNumber, toTableFor, type Column, type TableInput } from '@summand/kernel';
 import {
   arrange,
   COLOURS,
@@ -149,7 +149,7 @@ function curves(frame: Frame, axis: Axis, points: readonly Point[], options: Eff
 
 function rug({ name, quantiles = [] }: InputProfile, data: TableInput | undefined): number[] {
   if (data === undefined) return [...quantiles];
-  const sorted = toTable(data)
+  const sorted = toTableFor(data, [{ name, type: 'numeric' }])
     .numbers(name)
     .filter((value) => value >= quantiles[0] && value <= quantiles[20])
     .sort();
@@ -244,7 +244,7 @@ function pair(title: string, axes: readonly Axis[], points: readonly Point[], op
 /** A sample of the rows, to show where the surface rests on data. */
 function rowsOnSurface(axes: readonly Axis[], data: TableInput | undefined): Plot.Markish[] {
   if (data === undefined || axes.some(({ labels }) => labels)) return [];
-  const [x, y] = axes.map(({ input }) => toTable(data).numbers(input.name));
+  const [x, y] = axes.map(({ input }) => toTableFor(data, [input]).numbers(input.name));
   const rows = [...x.keys()].filter((row) => row % Math.ceil(x.length / MOST_RUG_TICKS) === 0);
   return [
     Plot.dot(rows, {

@@ -1,5 +1,5 @@
 import { formatNumber, type AdditiveModel } from '@summand/additive';
-import { checkKeys, toTable, type Model, type TableInput } from '@summand/kernel';
+import { checkKeys, summaryWithout, toTableFor, type Model, type TableInput } from '@summand/kernel';
 import { isDrawable, plotAnovaTerm, plotStrengths, type PlottedDecomposition } from './decomposition.js';
 import { diagnosticPlots, hasResiduals } from './diagnostics.js';
 import { plotEffect } from './effects.js';
@@ -31,7 +31,7 @@ th, td { padding: 0.1rem 0.4rem; border-bottom: 1px solid #8884; text-align: lef
 /** One HTML page about a model. It holds no script and loads nothing. A model of an unknown kind gets its summary alone. */
 export function htmlReport(model: Model, options: ReportOptions = {}): string {
   checkKeys('htmlReport', options, ['data', 'warnings']);
-  const [title, ...lines] = model.summary().split('\n');
+  const [title, ...lines] = summaryWithout(model.summary(), model.warnings).split('\n');
   const warnings = [...(options.warnings ?? []), ...model.warnings];
   const cautions = warnings.length > 0 ? list(warnings, 'warnings') : '';
   const body = isAdditive(model)
@@ -56,11 +56,10 @@ function isAdditive(model: Model): model is AdditiveModel {
 }
 
 function additiveSections(model: AdditiveModel, cautions: string, data: TableInput | undefined): string[] {
-  const paragraphs = model
-    .summary()
+  const paragraphs = summaryWithout(model.summary(), model.warnings)
     .split('\n\n')
     .map((paragraph) => paragraph.split('\n'));
-  const table = data === undefined ? undefined : toTable(data);
+  const table = data === undefined ? undefined : toTableFor(data, model.inputs);
   const checks = [
     ...(table?.has(model.target) && hasResiduals(model) ? diagnosticPlots(model, table, SIZE) : []),
     ...(model.statistics.tuning?.scores ? [plotTuning(model, SIZE)] : []),

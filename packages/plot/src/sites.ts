@@ -1,7 +1,7 @@
 // Measurements and regressions from several sites, before and after they are brought together.
 import * as Plot from '@observablehq/plot';
 import { rowsByLabel } from '@summand/additive';
-import { checkKeys, takeValues, toTable, type Table, type TableInput } from '@summand/kernel';
+import { checkKeys, inferTable, takeValues, type Table, type TableInput } from '@summand/kernel';
 import { arrange, COLOURS, labelledRows, render, shorten, type PlotSize } from './render.js';
 
 /** What is drawn of the model that `harmonize` returns. */
@@ -24,7 +24,7 @@ const Z_95 = 1.959964;
 /** The distribution function of each measurement at each site, before and after correction. The size is that of one panel. */
 export function plotHarmonization(model: PlottedHarmonization, data: TableInput, size: PlotSize = {}): string {
   checkKeys('plotHarmonization', size, ['width', 'height']);
-  const stages = { before: toTable(data), after: model.correct(data) };
+  const stages = { before: inferTable(data), after: model.correct(data) };
   const sites = [...rowsByLabel(stages.before.column(model.site))];
   const legend = sites.map(([label], k) => ({ label, colour: COLOURS[k % COLOURS.length] }));
   const panels = model.columns.flatMap((name) => {

@@ -1,7 +1,7 @@
 // Bars for the terms of a model: over all rows, and for one.
 import * as Plot from '@observablehq/plot';
 import { formatNumber, type AdditiveModel } from '@summand/additive';
-import { checkChoice, checkKeys, checkNumber, toTable, type Column, type TableInput } from '@summand/kernel';
+import { checkChoice, checkKeys, checkNumber, toTableFor, type Column, type TableInput } from '@summand/kernel';
 import { COLOURS, CONTRAST, labelledRows, MAIN, render, type PlotSize } from './render.js';
 
 const KINDS = ['nonlinear', 'linear', 'factor', 'interaction'];
@@ -43,7 +43,7 @@ export interface ExplanationOptions extends PlotSize {
 /** One prediction, built up term by term from the average, on the scale of the predictor. */
 export function plotExplanation(model: AdditiveModel, data: TableInput, options: ExplanationOptions = {}): string {
   checkKeys('plotExplanation', options, ['row', 'output', 'width', 'height']);
-  const table = toTable(data);
+  const table = toTableFor(data, model.inputs);
   const row = table.take([checkNumber('row', options.row ?? 0, { integer: true, min: 0, max: table.rowCount - 1 })]);
   const eta = model.predict(row, { scale: 'link' });
   const outputs = model.outputs ?? [model.target];

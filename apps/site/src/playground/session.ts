@@ -1,7 +1,7 @@
 // One table and its fits. It lives in the playground's worker.
 import type { AdditiveModel, AdditivePath } from '@summand/additive';
 import { readTable, type ReadOptions } from '@summand/io';
-import type { Progress, Table, WithWarnings } from '@summand/kernel';
+import { summaryWithout, type Progress, type Table, type WithWarnings } from '@summand/kernel';
 import { htmlReport, plotEffect, plotImportance, plotPath } from '@summand/plot';
 import { spamPath } from '@summand/spam';
 import { fit } from 'summand';
@@ -52,7 +52,7 @@ export class Session {
       .map((term) => plotEffect(model, term, { ...SIZE, data: this.#table }));
     const path = index === undefined ? [] : [plotPath(this.#path!, { ...SIZE, lambda: this.#path!.lambdas[index] })];
     return {
-      summary: model.summary(),
+      summary: summaryWithout(model.summary(), model.warnings),
       warnings: [...this.#table.warnings, ...model.warnings],
       plots: [...path, ...(effects.length > 0 ? [plotImportance(model, SIZE)] : []), ...effects],
     };

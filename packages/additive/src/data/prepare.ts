@@ -1,10 +1,9 @@
 import {
+  inferenceWarnings,
   quote,
   SummandError,
   Table,
   takeValues,
-  toColumn,
-  toTable,
   type Cell,
   type Column,
   type Loss,
@@ -15,6 +14,7 @@ import {
 import { Likelihood, type Accepts } from '@summand/solver/internal';
 import { usablePredictors } from './predictors.js';
 import { codeEvents, codeTarget, type Family } from './target.js';
+import { trainingTable } from './training-table.js';
 import { checkFinite, counted, isMissingAt } from './values.js';
 
 /** Which columns of a table play which part. */
@@ -81,7 +81,7 @@ const FEWEST_ROWS = 5;
 
 /** Checks a table, codes its target, drops the rows that cannot be used and picks the predictors, with a warning for each loss. */
 export function prepareData(data: TableInput, options: DataOptions, settings: PrepareSettings = {}): PreparedData {
-  const source = toTable(data);
+  const source = trainingTable(data, options);
   const rows = prepareRows(source, options, settings.extraTargets);
   const { target, weights, offset } = options;
   const extras = rows.response.extra?.map(({ name }) => name) ?? [];
@@ -90,6 +90,7 @@ export function prepareData(data: TableInput, options: DataOptions, settings: Pr
   const warnings = [...rows.warnings];
   const candidates = candidateNames(source, options, reserved);
   const predictors = usablePredictors(rows.table, candidates, settings.named ?? [], rows.sourceRows, warnings);
+  warnings.push(...inferenceWarnings(source.select([...new Set([...reserved, ...predictors])]).columns));
   checkBins(rows.table, reserved, predictors, warnings);
   return { ...rows, predictors, warnings };
 }
@@ -103,14 +104,14 @@ export function prepareRows(
   const { event, offset } = options;
   if (options.target === undefined)
     throw new SummandError('invalid-option', 'Name the column to predict in the option "target".');
-  const target = columnOf(source, 'target', options.target);
+  const target = columnOf(source, 'target', options.target, options);
   const weights = options.weights === undefined ? undefined : readWeights(source, options.weights);
   const extras = [...(event === undefined ? [] : [event]), ...extraTargets].map((name) => source.column(name));
   for (const column of [target, ...extras]) checkFinite(column);
   if (offset !== undefined)
     checkComplete({ type: 'numeric', name: offset, values: source.numbers(offset) }, 'an offset');
 
-  const warnings: string[] = [];
+  const warnings = typeof options.target === 'string' ? [] : inferenceWarnings([target]);
   const sourceRows = usableRows(source.rowCount, [target, ...extras], weights, warnings);
   const keep = (table: Table): Table => (sourceRows.length === source.rowCount ? table : table.take(sourceRows));
   const table = keep(source);
@@ -171,11 +172,12 @@ export function likelihoodOf(data: TrainingData, accepts: Accepts, units?: Float
   return new Likelihood({ ...data, offset: offsetOf(data) }, accepts, units);
 }
 
-function columnOf(table: Table, role: string, given: string | ArrayLike<Cell>): Column {
+function columnOf(table: Table, role: string, given: string | ArrayLike<Cell>, options?: DataOptions): Column {
   if (typeof given === 'string') return table.column(given);
   if (typeof given?.length !== 'number')
     throw new SummandError('invalid-option', `${role} must be the name of a column, or an array.`);
-  if (given.length === table.rowCount) return toColumn(role, given);
+  if (given.length === table.rowCount)
+    return trainingTable({ [role]: Array.from(given) }, { family: options?.family, [role]: role }).columns[0];
   throw new SummandError(
     'invalid-data',
     `${role} has ${given.length} values, but the table has ${table.rowCount} rows.`,

@@ -1,5 +1,7 @@
 // Matches new data to the columns that a model was trained on.
 import {
+  parseColumn,
+  parseText,
   quote,
   quoteAll,
   suggest,
@@ -45,7 +47,7 @@ export function matchInputs(
   return { table: new Table(columns, source.rowCount), warnings };
 }
 
-function convert(column: Column, { name, type }: InputProfile): Column {
+function convert(column: Column, { name, type, time }: InputProfile): Column {
   checkFinite(column);
   if (column.type === type) return column;
   if (column.type === 'numeric') {
@@ -57,13 +59,12 @@ function convert(column: Column, { name, type }: InputProfile): Column {
       ? labels
       : { type: 'factor', name, levels: [], codes: new Int32Array(column.values.length).fill(-1) };
   }
-  const row = column.codes.findIndex((code) => code >= 0);
-  if (row < 0) return { type: 'numeric', name, values: new Float64Array(column.codes.length).fill(NaN) };
-  const odd = column.codes.findIndex((code) => code >= 0 && Number.isNaN(Number(column.levels[code])));
-  const at = odd < 0 ? row : odd;
+  const parsed = parseColumn(column, time);
+  if (parsed) return parsed;
+  const row = column.codes.findIndex((code) => code >= 0 && parseText(column.levels[code], time) === undefined);
   throw new SummandError(
     'invalid-data',
-    `Column ${quote(name)} held numbers in training, but has the text ${quote(column.levels[column.codes[at]])} in row ${at + 1}.`,
+    `Column ${quote(name)} held ${time ? 'dates like 2024-01-31' : 'numbers'} in training, but has the text ${quote(column.levels[column.codes[row]])} in row ${row + 1}.`,
   );
 }
 

@@ -5,6 +5,7 @@ import {
   quote,
   suggest,
   SummandError,
+  summaryWith,
   Table,
   withWarnings,
   type BasisReader,
@@ -229,7 +230,7 @@ export class AdditiveModel implements Model {
   }
 
   summary(): string {
-    return summarize(this, this.#saved.notes);
+    return summaryWith(summarize(this, this.#saved.notes), this.warnings);
   }
 
   toJSON(): SavedModel {

@@ -1,5 +1,5 @@
 // What every test returns.
-import { printable } from '@summand/kernel';
+import { printable, summaryWith } from '@summand/kernel';
 import { formatNumber } from '../model/format.js';
 
 /** The distribution that a statistic was compared with. */
@@ -42,7 +42,8 @@ export function testResult<Fields extends TestFields>(
   fields: Fields,
   details: readonly string[] = [],
 ): Fields & TestResult {
-  const summary = { value: () => [summarize(fields), ...(details.length > 0 ? ['', ...details] : [])].join('\n') };
+  const text = (): string => [summarize(fields), ...(details.length > 0 ? ['', ...details] : [])].join('\n');
+  const summary = { value: () => summaryWith(text(), fields.warnings) };
   return Object.defineProperties({ ...fields }, { summary, toString: summary }) as Fields & TestResult;
 }
 

@@ -1,5 +1,13 @@
 // The rows and groups that a test works on.
-import { quoteAll, SummandError, toTable, type Column, type Table, type TableInput } from '@summand/kernel';
+import {
+  inferenceWarnings,
+  inferTable,
+  quoteAll,
+  SummandError,
+  type Column,
+  type Table,
+  type TableInput,
+} from '@summand/kernel';
 import { checkFinite, hasMissing, isMissingAt } from '../data/values.js';
 
 /** The named columns on the rows that miss no value in them, and where those rows were. No column may be named twice. */
@@ -12,7 +20,7 @@ export function completeRows(
   const twice = names.filter((name, k) => names.indexOf(name) !== k);
   if (twice.length > 0)
     throw new SummandError('invalid-option', `A column can have only one role, but ${quoteAll(twice)} is named twice.`);
-  const table = toTable(data).select(names);
+  const table = inferTable(data).select(names);
   for (const column of table.columns) checkFinite(column);
   const gappy = table.columns.filter(hasMissing);
   const rows = Int32Array.from({ length: table.rowCount }, (_, i) => i).filter(
@@ -21,11 +29,14 @@ export function completeRows(
   const where = quoteAll(gappy.map(({ name }) => name));
   if (rows.length === 0)
     throw new SummandError('too-few-rows', where ? `Every row misses a value in ${where}.` : 'The table has no rows.');
-  if (gappy.length === 0) return { table, sourceRows: rows, warnings: [] };
+  if (gappy.length === 0) return { table, sourceRows: rows, warnings: inferenceWarnings(table.columns) };
   return {
     table: table.take(rows),
     sourceRows: rows,
-    warnings: [`Rows left out for a missing value in ${where}: ${table.rowCount - rows.length}.`],
+    warnings: [
+      ...inferenceWarnings(table.columns),
+      `Rows left out for a missing value in ${where}: ${table.rowCount - rows.length}.`,
+    ],
   };
 }
 

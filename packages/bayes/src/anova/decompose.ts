@@ -4,9 +4,10 @@ import {
   quote,
   SummandError,
   Table,
-  toTable,
+  toTableFor,
   type Column,
   type Model,
+  type ModelInput,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
@@ -50,7 +51,10 @@ export async function decompose(
     );
   if (options.columns !== undefined && !Array.isArray(options.columns))
     throw new SummandError('invalid-option', 'columns must be an array of column names.');
-  const table = toTable(data);
+  const table = toTableFor(
+    data,
+    draws.flatMap((draw) => (typeof draw === 'function' ? [] : ((draw.inputs ?? []) as ModelInput[]))),
+  );
   const read = draws.flatMap((draw) =>
     typeof draw === 'function' ? table.names : (draw.inputs?.map(({ name }) => name) ?? table.names),
   );

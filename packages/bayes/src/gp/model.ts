@@ -3,6 +3,7 @@ import {
   checkSaved,
   checkShape,
   printable,
+  summaryWith,
   Table,
   withWarnings,
   type Model,
@@ -134,7 +135,7 @@ export class AdditiveGp implements Model {
       score.toFixed(2),
       evidence?.toFixed(1) ?? '',
     ]);
-    return [
+    const lines = [
       `Additive Gaussian process for ${printable(this.target)}`,
       `${rowCount} rows, ${this.inputs.length} columns. The noise has standard deviation ${formatNumber(noiseDeviation)}.`,
       '',
@@ -143,7 +144,8 @@ export class AdditiveGp implements Model {
         : ['No column was selected.']),
       '',
       `Chains: ${this.traces.length}, ${converged ? 'mixed' : 'not mixed'}. Largest R-hat ${rHat.toFixed(2)}, least effective sample size ${effectiveSize.toFixed(0)}.`,
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

@@ -7,6 +7,7 @@ import {
   printable,
   Registry,
   SummandError,
+  summaryWith,
   Table,
   withWarnings,
   type Column,
@@ -176,7 +177,7 @@ export class Bann implements Model {
       formatNumber(deviation, 2),
     ]);
     const measure = printable(this.#loss.measure?.name ?? 'mean deviance');
-    return [
+    const lines = [
       `Bayesian additive network for ${printable(this.target)}`,
       `${rowCount} rows, ${this.inputs.length} columns, ${printable(this.family)} family.`,
       '',
@@ -185,7 +186,8 @@ export class Bann implements Model {
         : ['No column was selected.']),
       '',
       `${measure[0].toUpperCase()}${measure.slice(1)} ${formatNumber(validationError)} on the ${validationRows} validation rows, which also chose the fit. λ = ${formatNumber(lambda)}.`,
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

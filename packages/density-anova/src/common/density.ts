@@ -1,10 +1,11 @@
 // What the densities of whole rows have in common.
 import {
   describeComponent,
-  type BasisReader,
   MODEL_FORMAT_VERSION,
   SummandError,
+  toTableFor,
   withWarnings,
+  type BasisReader,
   type Model,
   type ModelInput,
   type SavedModel,
@@ -77,7 +78,12 @@ export abstract class Density implements Model {
   protected abstract line(): { cdf: (x: number) => number; quantile: (p: number) => number };
 
   #read(points: Points): Float64Array[] {
-    const table = pointTable(points, this.columns);
+    const table = pointTable(points, this.columns, (data) =>
+      toTableFor(
+        data,
+        this.columns.map((name) => ({ name, type: 'numeric' })),
+      ),
+    );
     return this.columns.map((name) => knownNumbers(table, name));
   }
 

@@ -3,11 +3,11 @@ import { completeRows } from '@summand/additive';
 import {
   checkKeys,
   checkNumber,
+  inferTable,
   quote,
   quoteAll,
   SummandError,
   Table,
-  toTable,
   type Random,
   type TableInput,
   type Tuner,
@@ -35,9 +35,13 @@ export interface Rows {
 }
 
 /** The table of some points. Bare numbers get the one name in `names`. */
-export function pointTable(points: Points, names: readonly string[] = ['x']): Table {
+export function pointTable(
+  points: Points,
+  names: readonly string[] = ['x'],
+  read: (data: TableInput) => Table = inferTable,
+): Table {
   const isBare = ArrayBuffer.isView(points) || (Array.isArray(points) && typeof (points[0] ?? 0) === 'number');
-  if (!isBare) return toTable(points as TableInput);
+  if (!isBare) return read(points as TableInput);
   if (names.length !== 1) throw new SummandError('invalid-data', `Give a table with the columns ${quoteAll(names)}.`);
   const values = Float64Array.from(points as ArrayLike<number | null>, (value) => value ?? NaN);
   return new Table([{ type: 'numeric', name: names[0], values }]);

@@ -2,10 +2,10 @@ import {
   checkChoice,
   checkKeys,
   checkNumber,
+  inferTable,
   quote,
   runOptionKeys,
   SummandError,
-  toTable,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
@@ -33,7 +33,7 @@ export async function conditionalDensity(
   if (typeof lambda === 'string') checkChoice('rule for lambda', lambda, ['cross-validation', 'performance']);
   else checkNumber('lambda', lambda, { above: 0 });
   const warnings: string[] = [];
-  const { table, layout, blocks } = planResponse(toTable(data), options, warnings);
+  const { table, layout, blocks } = planResponse(inferTable(data), options, warnings);
   const { response } = layout;
   const fit = await fitConditional(new Likelihood(layout, table, firstRule(layout)), blocks, lambda, options);
   if (hasClasses(response) && fit.freeVariance > 1e5) {

@@ -5,6 +5,7 @@ import {
   printable,
   quote,
   quoteAll,
+  summaryWith,
   type Registry,
   type SavedModel,
   type Shape,
@@ -64,10 +65,11 @@ export class ConditionalDensity extends ResponseDensity {
     const { statistics, inputs } = this;
     const given = inputs.length > 0 ? ` given ${quoteAll(inputs.map(({ name }) => name))}` : '';
     const fit = statistics ? ` Log-likelihood ${statistics.logLikelihood.toFixed(2)}.` : '';
-    return [
+    const lines = [
       `Density of ${quote(this.target)}${given}, from ${this.rowCount} rows.${fit}`,
       ...termLines(this.terms),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

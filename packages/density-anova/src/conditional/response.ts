@@ -5,7 +5,7 @@ import {
   quoteAll,
   SummandError,
   Table,
-  toTable,
+  toTableFor,
   withWarnings,
   type Column,
   type Model,
@@ -110,7 +110,7 @@ export abstract class ResponseDensity implements Model {
 
   /** The mean. For two classes, the probability of the later; for more, the position of the likeliest. */
   predict(data: TableInput): WithWarnings<Float64Array> {
-    return this.eachRow(toTable(data), 1, (law) => this.#prediction(law));
+    return this.eachRow(toTableFor(data, this.inputs), 1, (law) => this.#prediction(law));
   }
 
   /** The prediction, and then the 5%, 50% and 95% quantiles or, for more than two classes, their probabilities. */
@@ -119,7 +119,7 @@ export abstract class ResponseDensity implements Model {
     const isLabel = levels !== undefined && levels.length > 2;
     const names = levels ? (isLabel ? levels.map((level) => `probability_${level}`) : []) : ['q05', 'median', 'q95'];
     const width = 1 + names.length;
-    const all = this.eachRow(toTable(data), width, (law, _, k) => {
+    const all = this.eachRow(toTableFor(data, this.inputs), width, (law, _, k) => {
       if (k === 0) return this.#prediction(law);
       return levels ? law.masses[k - 1] : law.quantile([0.05, 0.5, 0.95][k - 1]);
     });
@@ -189,13 +189,19 @@ export abstract class ResponseDensity implements Model {
   }
 
   #atResponse(points: Points, read: (law: RowLaw, y: number) => number): WithWarnings<Float64Array> {
-    const table = pointTable(points, [this.target, ...this.inputs.map(({ name }) => name)]);
+    const type = hasClasses(this.#layout.response) ? 'factor' : 'numeric';
+    const inputs = [{ name: this.target, type } as const, ...this.inputs];
+    const table = pointTable(
+      points,
+      inputs.map(({ name }) => name),
+      (data) => toTableFor(data, inputs),
+    );
     const y = marginValues(this.#layout.response, table);
     return this.eachRow(table, 1, (law, row) => read(law, y[row]));
   }
 
   #given(given: TableInput | undefined): Table {
-    if (given !== undefined) return toTable(given);
+    if (given !== undefined) return toTableFor(given, this.inputs);
     if (this.inputs.length === 0) return new Table([], 1);
     throw new SummandError(
       'invalid-option',

@@ -4,6 +4,7 @@ import {
   checkShape,
   printable,
   quoteAll,
+  summaryWith,
   type Registry,
   type SavedModel,
   type Shape,
@@ -95,14 +96,18 @@ export class JointDensity extends Density {
     const { edges, lambda, columns, rowCount } = this;
     const head = `Density of ${quoteAll(columns)}, from ${rowCount} rows${lambda === undefined ? '' : `, at λ = ${formatNumber(lambda)}`}.`;
     if (columns.length === 1)
-      return `${head}\nQuartiles: ${Array.from(this.quantile([0.25, 0.5, 0.75]), (q) => formatNumber(q)).join(', ')}`;
+      return summaryWith(
+        `${head}\nQuartiles: ${Array.from(this.quantile([0.25, 0.5, 0.75]), (q) => formatNumber(q)).join(', ')}`,
+        this.warnings,
+      );
     const rows = edges.map(({ from, to, strength }) => [printable(from), printable(to), formatNumber(strength, 2)]);
     const count = `${edges.length} of ${(columns.length * (columns.length - 1)) / 2} pairs are edges.`;
-    return [
+    const lines = [
       head,
       count,
       ...(rows.length > 0 ? ['', ...formatTable([['Edge', '', 'Strength'], ...rows], [2])] : []),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

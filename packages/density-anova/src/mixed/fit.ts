@@ -2,11 +2,11 @@ import {
   checkChoice,
   checkKeys,
   checkNumber,
+  inferTable,
   inlineExecutor,
   quote,
   runOptionKeys,
   SummandError,
-  toTable,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
@@ -50,7 +50,7 @@ export async function mixedDensity(data: TableInput, options: MixedDensityOption
   if (typeof by !== 'string' || by === options.target)
     throw new SummandError('invalid-option', 'Name the column of clusters in by. It cannot be the target.');
   const warnings: string[] = [];
-  const { table, layout, blocks } = planResponse(toTable(data), options, warnings, [by]);
+  const { table, layout, blocks } = planResponse(inferTable(data), options, warnings, [by]);
   const job: Job = { layout, blocks, structure: structureOf(layout.response, options), ...readFitting(options) };
   const labels = labelsOf(table, by);
   const names = [...new Set(labels)];

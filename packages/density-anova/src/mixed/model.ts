@@ -5,8 +5,9 @@ import {
   quote,
   quoteAll,
   SummandError,
+  summaryWith,
   Table,
-  toTable,
+  toTableFor,
   type ModelInput,
   type Registry,
   type SavedModel,
@@ -123,7 +124,7 @@ export class MixedDensity extends ResponseDensity {
         'invalid-option',
         `This needs given values of ${quoteAll(layout.covariates.map(({ name }) => name))}.`,
       );
-    const table = given === undefined ? new Table([], 1) : toTable(given);
+    const table = given === undefined ? new Table([], 1) : toTableFor(given, this.inputs);
     const xs = layout.covariates.map((margin) => marginValues(margin, table));
     const xAt = covariateFeatures(layout, xs);
     const totals = this.clusters.map(() => 0);
@@ -149,11 +150,12 @@ export class MixedDensity extends ResponseDensity {
     const given = layout.covariates.length > 0 ? ` given ${quoteAll(layout.covariates.map(({ name }) => name))}` : '';
     const variances = Object.entries(this.variances).map(([name, value]) => `${name} ${formatNumber(value)}`);
     const correlation = this.correlation === undefined ? '' : `; correlation ${formatNumber(this.correlation, 2)}`;
-    return [
+    const lines = [
       `Density of ${quote(this.target)}${given}, from ${this.rowCount} rows in ${this.clusters.length} clusters of ${quote(by.name)}.`,
       `Variances of the random effects: ${variances.join(', ')}${correlation}.`,
       ...(parts.length > 1 ? [`It is the average of ${parts.length} subsets.`] : termLines(parts[0].terms)),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

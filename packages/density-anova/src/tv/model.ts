@@ -1,5 +1,13 @@
 import { formatNumber } from '@summand/additive';
-import { checkSaved, checkShape, quoteAll, type Random, type SavedModel, type Table } from '@summand/kernel';
+import {
+  checkSaved,
+  checkShape,
+  quoteAll,
+  summaryWith,
+  type Random,
+  type SavedModel,
+  type Table,
+} from '@summand/kernel';
 import { countAtMost } from '@summand/numerics';
 import { Density, saved } from '../common/density.js';
 import { fromUnit, isInterval, sampleStream, tableOf, toUnit, type Interval } from '../common/input.js';
@@ -63,10 +71,11 @@ export class TvDensity extends Density {
 
   summary(): string {
     const places = this.modes.slice(0, 12).map((mode) => mode.map((value) => formatNumber(value)).join(', '));
-    return [
+    const lines = [
       `Total-variation density of ${quoteAll(this.columns)}, from ${this.rowCount} rows, at λ = ${formatNumber(this.lambda)}.`,
       `${this.modes.length} mode${this.modes.length === 1 ? '' : 's'}: ${places.join('; ')}${this.modes.length > 12 ? '; …' : ''}`,
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

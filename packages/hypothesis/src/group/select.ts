@@ -4,11 +4,12 @@ import { completeRows, formatNumber, formatTable } from '@summand/additive';
 import {
   checkKeys,
   checkNumber,
+  inferTable,
   inlineExecutor,
   printable,
   runOptionKeys,
   SummandError,
-  toTable,
+  summaryWith,
   type RunOptions,
   type TableInput,
   type Task,
@@ -97,7 +98,7 @@ export async function selectGroups(data: TableInput, options: GroupSelectionOpti
   const names = new Set(kept.map(({ group }) => group));
   const selected = start.groups.map(({ name }) => name).filter((name) => names.has(name));
   const fields = { n: y.length, selected, kept, dropped, directions: start.groups[0].parts.length, warnings };
-  const summary = { value: () => summarize(fields) };
+  const summary = { value: () => summaryWith(summarize(fields), warnings) };
   return Object.defineProperties(fields, { summary, toString: summary }) as typeof fields & GroupSelection;
 }
 
@@ -133,7 +134,7 @@ function cutoffOf(level: number, left: number, count: number): number {
 
 function firstRound(data: TableInput, options: GroupSelectionOptions): Round & { warnings: string[] } {
   const { target, directions } = options;
-  const whole = toTable(data);
+  const whole = inferTable(data);
   const entries: [string, readonly string[]][] = options.groups
     ? Object.entries(options.groups)
     : whole.names.filter((name) => name !== target).map((name) => [name, [name]]);

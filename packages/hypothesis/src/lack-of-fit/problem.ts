@@ -1,7 +1,7 @@
 // The rows in order of x, the null model, and the directions in which a test looks for departures from it.
 import { prepareData } from '@summand/additive';
 import { isMissingAt } from '@summand/additive/internal';
-import { quote, SummandError, takeValues, toTable, type Column, type TableInput } from '@summand/kernel';
+import { quote, SummandError, takeValues, type Column, type TableInput } from '@summand/kernel';
 import { createRandom, extendOrthonormal, norm, residualFrom, shuffle } from '@summand/numerics';
 
 export interface ProblemSettings {
@@ -86,7 +86,7 @@ function sortedRows(
   { x, target, linear, direction, seed }: ProblemSettings,
 ): { x: Float64Array; y: Float64Array; linear: Float64Array[]; direction?: Float64Array; warnings: string[] } {
   const names = [...new Set([x, ...linear, ...(direction === undefined ? [] : [direction])])];
-  const prepared = prepareData(toTable(data), { target, family: 'gaussian', columns: names }, { named: names });
+  const prepared = prepareData(data, { target, family: 'gaussian', columns: names }, { named: names });
   const { table, response } = prepared;
   const columns = table.select(names).columns;
   const rows = Int32Array.from(response.values.keys()).filter((i) =>

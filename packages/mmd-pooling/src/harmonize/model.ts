@@ -7,8 +7,9 @@ import {
   MODEL_FORMAT_VERSION,
   printable,
   quote,
+  summaryWith,
   Table,
-  toTable,
+  toTableFor,
   withWarnings,
   type Model,
   type ModelInput,
@@ -87,7 +88,7 @@ export class Harmonization implements Model {
 
   /** The same table with its measurements corrected. Other columns are kept, and so is a reference site with no map of its own. */
   correct(data: TableInput): WithWarnings<Table> {
-    const table = toTable(data);
+    const table = toTableFor(data, this.inputs);
     const [same, ...others] = knownSites(table, this.site, [this.referenceSite, ...this.sites.map(({ site }) => site)]);
     const groups = [...others, same];
     const corrected = this.columns.map((name) => {
@@ -157,13 +158,14 @@ export class Harmonization implements Model {
       ...cells([estimate, lower, upper]),
     ]);
     const limits = coefficients[0].lower === undefined ? ['', ''] : ['2.5%', '97.5%'];
-    return [
+    const lines = [
       `Correction ${this.#state.referenceTerms ? 'of both sites on the scale of' : 'to site'} ${quote(this.referenceSite)} by minimum MMD (${printable(this.#state.transform)})`,
       '',
       ...formatTable([['Site', 'Rows', 'MMD before', 'MMD after', 'p-value'], ...sites], [1, 2, 3, 4]),
       '',
       ...formatTable([['Site', 'Column', 'Term', 'Estimate', ...limits], ...rows], [3, 4, 5]),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

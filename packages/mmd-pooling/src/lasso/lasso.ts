@@ -5,11 +5,11 @@ import { checkTuner, codeTarget, likelihoodOf, resolveLoss } from '@summand/addi
 import {
   checkKeys,
   checkNumber,
+  inferTable,
   quote,
   runOptionKeys,
   SummandError,
   takeValues,
-  toTable,
   type Loss,
   type Penalty,
   type RunOptions,
@@ -69,7 +69,7 @@ export async function multiSiteLasso(
   checkKeys('multiSiteLasso', options, [...KEYS, ...runOptionKeys]);
   const { target, site, penalty, tuner, signal } = options;
   const { folds, alike, holdOut } = readOptions(options);
-  const source = toTable(data);
+  const source = inferTable(data);
   const others = [target, ...(tuner?.columns ?? []).filter((name) => name !== site && name !== target)];
   const { table: whole, columns, sites: all, warnings, ...read } = readSites(source, site, options.columns, others);
   const strata = new Int32Array(whole.rowCount);

@@ -7,8 +7,9 @@ import {
   MODEL_FORMAT_VERSION,
   printable,
   quote,
+  summaryWith,
   Table,
-  toTable,
+  toTableFor,
   withWarnings,
   type Loss,
   type Model,
@@ -103,7 +104,7 @@ export class MultiSiteLasso implements Model {
   }
 
   predict(data: TableInput): WithWarnings<Float64Array> {
-    const table = toTable(data);
+    const table = toTableFor(data, this.inputs);
     const predictions = new Float64Array(table.rowCount).fill(NaN);
     knownSites(
       table,
@@ -139,12 +140,13 @@ export class MultiSiteLasso implements Model {
     const { target, loss, classes, penalty } = this.#state;
     const outcome = `${quote(target)}${classes ? ` = ${quote(classes[1])}` : ''}${loss ? `, ${printable(loss.name)} family` : ''}`;
     const mix = penalty === undefined ? `α = ${formatNumber(this.alpha)}` : `${printable(penalty)} penalty`;
-    return [
+    const lines = [
       `Multi-site lasso for ${outcome}: ${mix}, λ = ${formatNumber(this.lambda)}`,
       `${this.selected.length} features selected, ${this.shared.length} of them at every site`,
       '',
       ...formatTable(rows, [...rows[0].keys()].slice(1)),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

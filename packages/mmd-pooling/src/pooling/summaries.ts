@@ -2,10 +2,10 @@
 import { completeRows, linearColumns, rowsByLabel } from '@summand/additive';
 import {
   checkKeys,
+  inferTable,
   quote,
   SummandError,
   takeValues,
-  toTable,
   withWarnings,
   type Column,
   type TableInput,
@@ -66,7 +66,7 @@ const LEAST_VARIANCE = 1e-6;
 export function summarizeSites(data: TableInput, options: SummaryOptions): WithWarnings<SiteSummary[]> {
   checkKeys('summarizeSites', options, ['target', 'site', 'label', 'columns', 'confounders']);
   const { target, site, label = 'site' } = options;
-  const whole = toTable(data);
+  const whole = inferTable(data);
   const confounders = nameList('confounders', options.confounders);
   const others = [target, ...(site === undefined ? [] : [site]), ...confounders];
   const columns = nameList('columns', options.columns ?? whole.names.filter((name) => !others.includes(name)));

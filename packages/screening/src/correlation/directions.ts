@@ -1,7 +1,7 @@
 // Additive dimension reduction (Huang, 2016, equation 4.11): successive pairs (h(y), g(x)), with g additive, each as
 // close as can be while uncorrelated with the pairs before it.
 import { buildModel, prepareData, type AdditiveModel, type DataOptions } from '@summand/additive';
-import { checkKeys, checkNumber, SummandError, toTable, type TableInput } from '@summand/kernel';
+import { checkKeys, checkNumber, inferTable, SummandError, type TableInput } from '@summand/kernel';
 import { canonicalPairs, dot, splineColumns } from '@summand/numerics';
 import { bspline, gaussian } from '@summand/standard';
 import { designOf, fitOf, leastSquaresOn } from '../design.js';
@@ -27,7 +27,7 @@ export function additiveDirections(data: TableInput, options: AdditiveDirections
   checkKeys('additiveDirections', options, ['target', 'columns', 'ignore', 'df', 'count']);
   const { target, columns, ignore, df = 4, count = 2 } = checkDf(options);
   checkNumber('count', count, { integer: true, min: 1 });
-  const table = toTable(data);
+  const table = inferTable(data);
   const family = table.column(target).type === 'factor' ? 'multinomial' : 'gaussian';
   const prepared = prepareData(table, { target, columns, ignore, family });
   const { values, classes, name, weights } = prepared.response;

@@ -6,6 +6,7 @@ import {
   MODEL_FORMAT_VERSION,
   printable,
   quote,
+  summaryWith,
   Table,
   withWarnings,
   type Column,
@@ -107,7 +108,7 @@ export class SelectionModel implements Model {
   summary(): string {
     const { terms, statistics, details } = this;
     const rows = terms.map(({ name, lambda }) => [printable(name), formatNumber(lambda)]);
-    return [
+    const lines = [
       `${printable(this.#saved.title)} of ${quote(this.target)}, on ${statistics.rowCount} rows`,
       `Selected: ${terms.length} of ${statistics.candidateCount} columns at τ = ${formatNumber(details.tau)}${details.path.length > 1 ? `, by ${printable(details.criterion)}` : ''}`,
       ...(rows.length > 0
@@ -117,7 +118,8 @@ export class SelectionModel implements Model {
             'A larger λ means that less noise can be added to the column without loss.',
           ]
         : []),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

@@ -8,6 +8,7 @@ import {
   quote,
   runOptionKeys,
   SummandError,
+  summaryWith,
   type JsonObject,
   type RunOptions,
   type TableInput,
@@ -81,7 +82,11 @@ export async function screen(data: TableInput | ColumnChunks, options: ScreenOpt
     details: result.details ?? {},
     warnings: [...source.warnings, ...warnings],
   };
-  return Object.defineProperty({ ...fields, summary: () => summarize(fields) }, 'summary', { enumerable: false });
+  return Object.defineProperty(
+    { ...fields, summary: () => summaryWith(summarize(fields), fields.warnings) },
+    'summary',
+    { enumerable: false },
+  );
 }
 
 function orderOf({ scores, leaders = [] }: Ranking, { names, useless }: Source, { name }: Screener): number[] {

@@ -4,6 +4,8 @@ import { checkFinite, isMissingAt } from '@summand/additive/internal';
 import {
   checkpoint,
   columnLength,
+  inferenceWarnings,
+  inferTable,
   quote,
   quoteAll,
   SummandError,
@@ -56,7 +58,7 @@ export class Source {
     const { target, columns = [], ignore = [] } = options;
     if (!Array.isArray(columns) || !Array.isArray(ignore))
       throw new SummandError('invalid-option', 'columns and ignore must be arrays of column names.');
-    this.#data = typeof data === 'function' ? data : toTable(data);
+    this.#data = typeof data === 'function' ? data : inferTable(data);
     const column = targetColumn(this.#data, target);
     const isNamed = typeof target === 'string' || 'type' in target;
     if (isNamed && columns.includes(column.name))
@@ -73,6 +75,7 @@ export class Source {
     const dropped = this.#rowCount - this.#rows.length;
     const useless = [...this.useless].map((position) => this.names[position]);
     return [
+      ...(typeof this.#data === 'function' ? [] : inferenceWarnings(this.#data.columns)),
       dropped > 0 && `Rows left out for having no value of ${quote(this.target.name)}: ${dropped}.`,
       useless.length > 0 && `Ranked last as constant, empty or identifiers: ${quoteAll(useless)}.`,
       this.#gappy.length > 0 && `Missing values were scored as the column's median in ${quoteAll(this.#gappy)}.`,

@@ -7,6 +7,7 @@ import {
   type LinearOrNonlinearOptions,
   type TestError,
 } from '@summand/additive';
+import { trainingTable } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -14,7 +15,6 @@ import {
   runOptionKeys,
   SummandError,
   toColumn,
-  toTable,
   type Model,
   type RunOptions,
   type Table,
@@ -69,7 +69,7 @@ export async function screenThenFit<Fitted extends Model>(
       'Give the name of the target, a function in "fit", and any "retain" as a list.',
     );
   const folds = checkNumber('folds', options.folds ?? 5, { integer: true, min: options.folds === 0 ? 0 : 2 });
-  const table = toTable(data);
+  const table = trainingTable(data, options);
   const { model, screening } = await bothSteps(table, options, false);
   const testError = folds === 0 ? undefined : await crossValidate(table, options, folds, model);
   const warnings = [...screening.warnings];

@@ -1,6 +1,7 @@
 // From the options to the training rows and a list of terms, with one entry for each main effect and interaction.
 import { prepareData, type PreparedData } from '@summand/additive';
-import { checkChoice, checkKeys, checkNumber, quote, SummandError, toTable, type TableInput } from '@summand/kernel';
+import { trainingTable } from '@summand/additive/internal';
+import { checkChoice, checkKeys, checkNumber, quote, SummandError, type TableInput } from '@summand/kernel';
 import { parseFormula, subsets, type Formula } from './formula.js';
 import type { GamOptions } from './options.js';
 import type { GamTerm, Request } from './term.js';
@@ -10,7 +11,7 @@ const MOST_FREE_LEVELS = 12;
 const MOST_PAIRS = 120;
 
 export function readRequests(source: TableInput, options: GamOptions): { data: PreparedData; requests: Request[] } {
-  const table = toTable(source);
+  const table = trainingTable(source, options);
   checkSwitches(options, ['select', 'binned']);
   if (options.formula !== undefined && options.terms !== undefined)
     throw new SummandError('invalid-option', 'Give formula or terms, not both.');

@@ -19,12 +19,12 @@ import { likelihoodOf } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
+  inferTable,
   quote,
   SummandError,
   Table,
   takeValues,
   toColumn,
-  toTable,
   type TableInput,
 } from '@summand/kernel';
 import { blockOf, meanAndVariance, sum } from '@summand/numerics';
@@ -108,7 +108,7 @@ function job(source: TableInput, options: MultiTaskOptions, reserved: readonly s
   if (typeof task !== 'string')
     throw new SummandError('invalid-option', 'Name the column that tells the tasks apart in the option "task".');
   const data = prepareData(
-    withLabels(toTable(source), task),
+    withLabels(inferTable(source), task),
     { ...options, family: options.family ?? 'gaussian' },
     { reserved: [task, ...reserved], named: namedColumns(options) },
   );

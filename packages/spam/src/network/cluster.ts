@@ -1,5 +1,5 @@
 // Spectral clustering of a network, helped by covariates of its nodes (Binkiewicz, Vogelstein and Rohe, 2017).
-import { checkKeys, checkNumber, quote, SummandError, toTable, type Random, type TableInput } from '@summand/kernel';
+import { checkKeys, checkNumber, inferTable, quote, SummandError, type Random, type TableInput } from '@summand/kernel';
 import { addScaled, createRandom, norm, scale, sum, symmetricEigen } from '@summand/numerics';
 
 export interface ClusterOptions {
@@ -65,7 +65,7 @@ function normalisedAdjacency({ series, edges }: Graph): Float64Array {
 }
 
 function covariateProducts(covariates: TableInput, size: number): Float64Array {
-  const table = toTable(covariates);
+  const table = inferTable(covariates);
   if (table.rowCount !== size)
     throw new SummandError(
       'invalid-data',

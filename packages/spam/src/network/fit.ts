@@ -13,10 +13,10 @@ import {
   checkKeys,
   checkNumber,
   checkpoint,
+  inferTable,
   quote,
   runOptionKeys,
   SummandError,
-  toTable,
   type Basis,
   type RunOptions,
   type TableInput,
@@ -67,7 +67,7 @@ export interface NetworkPath {
 export async function additiveNetwork(data: TableInput, options: NetworkOptions = {}): Promise<AdditiveNetwork> {
   checkKeys('additiveNetwork', options, [...pathKeys(), 'lambda', 'plugIn', 'tuner', 'splits', 'testSize']);
   const settings = settingsOf(options);
-  const { layout, warnings, ...transitions } = prepareSeries(toTable(data), options);
+  const { layout, warnings, ...transitions } = prepareSeries(inferTable(data), options);
   checkNetwork(transitions, options);
   const design = shareDesign(transitions, settings, options.signal);
   const given = givenLambda(transitions, settings, options);
@@ -97,7 +97,7 @@ export async function additiveNetwork(data: TableInput, options: NetworkOptions 
 export async function additiveNetworkPath(data: TableInput, options: NetworkPathOptions = {}): Promise<NetworkPath> {
   checkKeys('additiveNetworkPath', options, pathKeys());
   const settings = settingsOf(options);
-  const { layout, warnings, ...transitions } = prepareSeries(toTable(data), options);
+  const { layout, warnings, ...transitions } = prepareSeries(inferTable(data), options);
   checkNetwork(transitions, {});
   const design = shareDesign(transitions, settings, options.signal);
   const lambdas = await gridOf(design, layout.series, options);

@@ -5,8 +5,9 @@ import {
   checkShape,
   MODEL_FORMAT_VERSION,
   printable,
+  summaryWith,
   Table,
-  toTable,
+  toTableFor,
   withWarnings,
   type Column,
   type Model,
@@ -96,7 +97,7 @@ export class AdditiveNetwork implements Model {
 
   /** For each row, the mean of the step after it, from that row and those before. One run of rows for each series. */
   predict(data: TableInput): WithWarnings<Float64Array> {
-    const history = historyOf(toTable(data), this.#facts.layout);
+    const history = historyOf(toTableFor(data, this.inputs), this.#facts.layout);
     const means = new Float64Array(this.series.length * history.rowCount);
     const warnings = this.#nodes.flatMap((node, j) => {
       const run = node.predict(history);
@@ -120,7 +121,7 @@ export class AdditiveNetwork implements Model {
 
   /** Means and prediction limits for the steps after the last row, from simulated futures. */
   forecast(data: TableInput, options: ForecastOptions = {}): Forecast {
-    return forecast(toTable(data), this.#facts.layout, this.#nodes, options);
+    return forecast(toTableFor(data, this.inputs), this.#facts.layout, this.#nodes, options);
   }
 
   summary(): string {
@@ -130,13 +131,14 @@ export class AdditiveNetwork implements Model {
     const rows = edges
       .slice(0, MOST_LISTED)
       .map(({ from, to, lag, strength }) => [printable(from), printable(to), String(lag), formatNumber(strength)]);
-    return [
+    const lines = [
       `Additive autoregressive network of ${series.length} series, on ${this.#nodes[0].statistics.rowCount} steps`,
       `Family: ${printable(this.family)}${this.#nodes[0].statistics.familyInferred ? ' (inferred from the values)' : ''}`,
       `Edges: ${edges.length} of ${series.length ** 2 * this.lags} at λ = ${formatNumber(this.lambda)}${chosen}`,
       ...(rows.length > 0 ? ['', ...formatTable([['From', 'To', 'Lag', 'Strength'], ...rows], [2, 3])] : []),
       ...(edges.length > MOST_LISTED ? [`and ${edges.length - MOST_LISTED} more`] : []),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {

@@ -1,7 +1,16 @@
 // From a table with a row for each step to the transitions that an autoregression learns from.
 import type { Family } from '@summand/additive';
 import { resolveLoss } from '@summand/additive/internal';
-import { checkNumber, quote, quoteAll, SummandError, Table, type Column, type Loss } from '@summand/kernel';
+import {
+  checkNumber,
+  inferenceWarnings,
+  quote,
+  quoteAll,
+  SummandError,
+  Table,
+  type Column,
+  type Loss,
+} from '@summand/kernel';
 import { extent, quantiles } from '@summand/numerics';
 
 export interface SeriesOptions {
@@ -50,7 +59,7 @@ export function prepareSeries(
   if (table.rowCount - lags < FEWEST_TRANSITIONS) throw tooFew(Math.max(0, table.rowCount - lags), '');
   const dates = table.columns.filter((column) => column.type === 'numeric' && column.time).map(({ name }) => name);
   const time = options.time ?? (dates.length === 1 ? dates[0] : undefined);
-  const warnings: string[] = [];
+  const warnings = inferenceWarnings(table.columns);
   const series = usableSeries(table, options, time, warnings);
   const layout = {
     series,

@@ -1,10 +1,9 @@
 // The rows and columns that a smoother learns from.
 import { prepareData, takeRows, type DataOptions } from '@summand/additive';
-import { hasMissing, isMissingAt, usedLevels } from '@summand/additive/internal';
+import { hasMissing, isMissingAt, trainingTable, usedLevels } from '@summand/additive/internal';
 import {
   quote,
   SummandError,
-  toTable,
   type Loss,
   type ModelInput,
   type Response,
@@ -50,7 +49,7 @@ export function readSample(
       'invalid-option',
       'Name the column to smooth against in "x", and list any others in "linear".',
     );
-  const source = toTable(data);
+  const source = trainingTable(data, { target, weights, family });
   const names = [...smoothed, ...(linear as string[])];
   const twice = names.find((name, k) => names.indexOf(name) < k || name === target);
   if (twice !== undefined)

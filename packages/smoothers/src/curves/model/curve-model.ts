@@ -5,7 +5,8 @@ import {
   checkNumber,
   MODEL_FORMAT_VERSION,
   SummandError,
-  toTable,
+  summaryWith,
+  toTableFor,
   type Loss,
   type Model,
   type ModelInput,
@@ -147,7 +148,7 @@ export class CurveModel implements Model {
   }
 
   summary(): string {
-    return summarizeCurve(this.#state, this.#family, this.domain);
+    return summaryWith(summarizeCurve(this.#state, this.#family, this.domain), this.warnings);
   }
 
   toJSON(): SavedModel {
@@ -166,7 +167,7 @@ export class CurveModel implements Model {
   }
 
   #points(data: TableInput, withLinear: boolean = true): Points {
-    const table = toTable(data);
+    const table = toTableFor(data, this.inputs);
     const raw = finiteNumbers(table, this.inputs[0].name);
     const columns = this.#state.linear.map((term) =>
       withLinear

@@ -6,7 +6,8 @@ import {
   printable,
   quote,
   quoteAll,
-  toTable,
+  summaryWith,
+  toTableFor,
   type Model,
   type ModelInput,
   type SavedModel,
@@ -58,7 +59,7 @@ export class SurfaceModel implements Model {
 
   predict(data: TableInput): WithWarnings<Float64Array> {
     const { axes, knots, intercept } = this.#state;
-    const table = toTable(data);
+    const table = toTableFor(data, this.inputs);
     const columns = this.inputs.map(({ name }, j) => ({
       name,
       values: finiteNumbers(table, name),
@@ -87,7 +88,7 @@ export class SurfaceModel implements Model {
       'Noise variance': this.variance,
     };
     const names = quoteAll(this.inputs.map(({ name }) => name));
-    return [
+    const lines = [
       `Thin plate spline of ${quote(this.#state.target)} against ${names}, from ${this.n} rows`,
       '',
       ...formatTable(
@@ -95,7 +96,8 @@ export class SurfaceModel implements Model {
           value === undefined ? [] : [[name, formatNumber(value, 4)]],
         ),
       ),
-    ].join('\n');
+    ];
+    return summaryWith(lines.join('\n'), this.warnings);
   }
 
   toJSON(): SavedModel {
