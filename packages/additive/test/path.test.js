@@ -88,7 +88,7 @@ test('a path on orthonormal columns is soft thresholding', async () => {
     warnings: path.warnings,
     statistics: { candidateCount: 3, lambda: path.lambdas[2] },
   });
-  expect(model.summary()).toMatch(/A note\.$/);
+  expect(model.summary()).toMatch(/A note\.\n\nWarning: Left out as duplicates.*$/);
   expect(progress).toEqual(range(4, (k) => ({ stage: 'path', fraction: k / 3 })));
   for (const index of [-1, 0.5, 3]) expectRefusal(() => path.model(index), 'invalid-option', 'position on the path');
 });

@@ -52,6 +52,8 @@ test('a summary has a heading, the terms and the quality of the fit', () => {
     'Training: 75.0% of the deviance explained, with 1.0 degrees of freedom',
     'Converged, with an optimality gap of 2e-9',
     'A\\u001bnote.',
+    '',
+    'Warning: Left out 1 row with no value of "y".',
   ]);
 });
 
