@@ -120,7 +120,7 @@ describe('predictions', () => {
       '"a" in row 2',
     );
     expectRefusal(() => model.predict({ x: ['1', '#N/A'], z: [1, 1] }), 'invalid-data', '"#N/A" in row 2');
-    expectRefusal(() => model.predict({ x: ['1', null], z: [1, 1] }), 'invalid-data', '"1" in row 1');
+    expect(model.predict({ x: ['1', null], z: [1, 1] })).toEqual(model.predict({ x: [1, null], z: [1, 1] }));
     expectRefusal(() => model.predict({ x: [1], z: [Infinity] }), 'invalid-data', 'infinite');
     expectRefusal(() => model.predict({ x: [1e200, 1], z: [1, 1] }), 'numerical-failure', 'row 1 is not finite');
     expectRefusal(() => model.predict({ x, z }, { scale: 'log' }), 'invalid-option', 'scale');
