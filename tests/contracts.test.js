@@ -61,7 +61,7 @@ const SETTINGS = {
   patternSearch: { options: { target: 'label', columns: ['a', 'b'], risky: { a: { above: 0.5 }, b: { above: 0.5 } } } },
   svm: { options: { ...path, target: 'label', knots: 8 } },
   amlet: { options: { ...regression, tuner: kFold({ folds: 3 }) } },
-  sramlet: { options: regression },
+  sramlet: { options: { ...regression, tuner: kFold({ folds: 3 }) } },
   skda: { options: { ...regression, target: 'grade' } },
   bann: { options: { ...regression, steps: 300, subnetworks: 2, lambda: 0.001, order: 1 } },
   jointDensity: { options: { columns: ['y', 'b'], baseline: 'uniform' }, curve: alongY },

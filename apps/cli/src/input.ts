@@ -30,6 +30,8 @@ const NAMING = [
   'site',
   'event',
   'weights',
+  'groups',
+  'time',
   'offset',
   'given',
   'covariate',

@@ -8,7 +8,7 @@ import {
   type RunOptions,
   type Table,
 } from '@summand/kernel';
-import type { Screener } from '@summand/screening';
+import type { Screener, ScreenThenFitOptions } from '@summand/screening';
 import type { FitMethod, FitOptions } from './fit-method.js';
 import { numberFlag } from './flag-values.js';
 import { loadPlugins } from './plugins.js';
@@ -64,10 +64,11 @@ export async function fitScreened(
       'incompatible',
       'The screeners do not allow for censoring, so --screen cannot go with --event.',
     );
+  const { weights, weightsAre, groups, time } = own;
   const mentioned = [...Object.values(own), (own.tuner as { columns?: string[] } | undefined)?.columns].flat(2);
   const { model, screening, testError, warnings } = await screenThenFit(table, {
     ...{ target, screener, keep, seed, executor, onProgress, folds: screenFolds },
-    ...({ columns, ignore, weights: own.weights } as { columns?: string[]; ignore?: string[]; weights?: string }),
+    ...({ columns, ignore, weights, weightsAre, groups, time } as Pick<ScreenThenFitOptions<Model>, 'weights'>),
     retain: mentioned.filter((name): name is string => typeof name === 'string' && name !== target && table.has(name)),
     classes: own.family !== undefined && resolveLoss(own.family as Loss).target === 'classes',
     fit: (part, run) => method.fit(part, { ...own, ...run }),

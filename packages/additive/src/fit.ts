@@ -1,4 +1,5 @@
-import type { BasisReader, Block, Column, Json, Loss, PathPoint, Table } from '@summand/kernel';
+import type { BasisReader, Block, Column, Json, Loss, NumericColumn, PathPoint, Table } from '@summand/kernel';
+import { addScaled, dot, isZero } from '@summand/numerics';
 import { plainBlock } from '@summand/standard';
 
 /** How a term bends. */
@@ -13,7 +14,12 @@ export interface LearnedTerm {
   readonly state: Json;
   /** The numeric columns whose missing values the basis takes. Where any other is missing, the term contributes zero. */
   readonly takesMissing?: readonly string[];
+  /** Set for a straight term whose basis stops at the ends of the data. */
+  readonly line?: Line;
 }
+
+/** A term that is straight from `from` to `to` goes on as far again on each side, and is then flat. */
+export type Line = { readonly from: number; readonly to: number; readonly special?: readonly number[] };
 
 /** A term of a fit. It adds Bβ less its mean to each predictor. */
 export interface FittedTerm {
@@ -63,7 +69,32 @@ export function termRows(term: LearnedTerm, table: Table, makeBlock: MakeBlock =
     }
     return { ...column, values };
   });
-  return { block: makeBlock(term.basis, term.state, columns), gaps: [...gaps] };
+  const block = makeBlock(term.basis, term.state, columns);
+  return { block: term.line ? extended(block, term, columns[0] as NumericColumn) : block, gaps: [...gaps] };
+}
+
+/** Beyond the data, each function goes on along its chord. */
+function extended(block: Block, { basis, state, line }: LearnedTerm, { name, values }: NumericColumn): Block {
+  const { from, to, special = [] } = line!;
+  const beyond = values.map((x) => {
+    const share = (x < from ? x - from : x > to ? x - to : 0) / (to - from);
+    return special.includes(x) ? 0 : Math.min(1, Math.max(-1, share));
+  });
+  if (isZero(beyond)) return block;
+  const rises = new Float64Array(block.size);
+  const ends: Column = { type: 'numeric', name, values: Float64Array.of(from, to) };
+  plainBlock(basis, state, [ends]).transposeMultiply(Float64Array.of(-1, 1), rises);
+  return {
+    size: block.size,
+    multiply(beta, out) {
+      block.multiply(beta, out);
+      addScaled(out, dot(rises, beta), beyond);
+    },
+    transposeMultiply(r, out) {
+      block.transposeMultiply(r, out);
+      addScaled(out, dot(beyond, r), rises);
+    },
+  };
 }
 
 /** Adds the term to predictors that are laid out as one run of rows for each output. */

@@ -12,12 +12,12 @@ export {
   type TrainingData,
 } from './data/prepare.js';
 export type { Family } from './data/target.js';
-export type { AdditiveFit, FittedTerm, LearnedTerm, PathFit, TermKind } from './fit.js';
+export type { AdditiveFit, FittedTerm, LearnedTerm, Line, PathFit, TermKind } from './fit.js';
 export { buildModel, type ModelLabels, type ModelReport } from './model/build.js';
 export { formatNumber, formatTable } from './model/format.js';
 export { matchInputs } from './model/inputs.js';
 export { loadModel } from './model/load.js';
-export { AdditiveModel, type Effect, type EffectOptions, type Interval } from './model/model.js';
+export { AdditiveModel, type Effect, type EffectOptions, type Interval, type LevelEffect } from './model/model.js';
 export type { FitStatistics, InputProfile, TermSummary, TestError, Tuning } from './model/saved.js';
 export { fitBest } from './path/best.js';
 export { fitLinearOrNonlinear, type LinearOrNonlinearOptions } from './path/linear-or-nonlinear.js';

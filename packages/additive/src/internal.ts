@@ -1,10 +1,21 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
-export { likelihoodOf, offsetOf, prepareRows, takeResponse } from './data/prepare.js';
+export { independentKeys, likelihoodOf, offsetOf, prepareRows, takeResponse } from './data/prepare.js';
 export { codeTarget, resolveLoss } from './data/target.js';
-export { checkFinite, checkFlag, counted, hasMissing, isMissingAt, levelCounts, usedLevels } from './data/values.js';
+export {
+  checkFinite,
+  checkFlag,
+  counted,
+  hasMissing,
+  isMissingAt,
+  levelCounts,
+  measured,
+  usedLevels,
+} from './data/values.js';
 export { likeliestClasses } from './fit.js';
 export { checkTuner, choosePoint, describeChoice, toPoint, type TunablePath } from './path/choose.js';
 export { withLearnedLoss } from './path/path.js';
 export { predictorFor } from './predictor.js';
 export { Scorer, totalWithError } from './scorer.js';
 export { trainingTable } from './data/training-table.js';
+export { learnFromPilots } from './pilot.js';
+export { isStraight } from './lines.js';

@@ -78,11 +78,14 @@ export function planTerms(data: PreparedData, options: TermOptions): TermPlan[] 
   return plans;
 }
 
-/** The term of one column. If the column has gaps, the basis is given a level for them. */
+/** The term of one column. If the column has missing values or codes, the basis is given a level for each. */
 export function planColumn({ table }: TrainingData, name: string, basis: Basis): TermPlan {
   const column = table.column(name);
-  if (column.type === 'factor' || !hasMissing(column)) return { name, columns: [name], basis };
-  return { name, columns: [name], basis: basis.categorical ? basis : withMissing(basis), takesMissing: [name] };
+  const plan = { name, columns: [name], basis };
+  if (column.type === 'factor') return plan;
+  const takesMissing = hasMissing(column) ? [name] : undefined;
+  if (!takesMissing && !column.special) return plan;
+  return { ...plan, basis: basis.categorical ? basis : withMissing(basis, column.special), takesMissing };
 }
 
 /** Learns a term's knots, range or levels from the rows. */

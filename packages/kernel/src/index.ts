@@ -7,7 +7,7 @@ export { describeComponent, type Component } from './component.js';
 export { SummandError, type ErrorCode } from './errors.js';
 export { inferenceWarnings, inferTable, type InferOptions } from './infer-table.js';
 export type { Json, JsonObject } from './json.js';
-export type { ErrorMeasure, Loss, Objective, PilotFit, Predictor, Response } from './loss.js';
+export type { ErrorMeasure, Loss, Objective, PilotFit, Predictor, Response, WeightMeaning } from './loss.js';
 export {
   MODEL_FORMAT_VERSION,
   withWarnings,

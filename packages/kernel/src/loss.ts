@@ -2,6 +2,12 @@ import type { Component } from './component.js';
 import type { Json } from './json.js';
 import type { Random } from './random.js';
 
+/**
+ * What a weight means: how many observations a row stands for; the trials, exposure or size of a mean behind it; or
+ * how much of a population it represents.
+ */
+export type WeightMeaning = 'counts' | 'precision' | 'sampling';
+
 /** The target of a fit, with no missing value. */
 export interface Response {
   readonly name: string;
@@ -9,6 +15,18 @@ export interface Response {
   readonly values: Float64Array;
   /** Positive row weights; all ones unless the user gave some. */
   readonly weights: Float64Array;
+  /** Set if the user gave weights. Sampling weights arrive scaled so that they sum to the effective number of rows. */
+  readonly weightsAre?: WeightMeaning;
+  /** Set for precision weights whose scale says nothing, so that even a fixed dispersion has to be estimated. */
+  readonly relativeWeights?: boolean;
+  /** Rows with the same number belong together. */
+  readonly groups?: Int32Array;
+  /** The order of the rows in time. */
+  readonly time?: Float64Array;
+  /** Sets of rows that may be taken as independent of each other: the groups, stretches of time, or shares of large counts. */
+  readonly blocks?: Int32Array;
+  /** The size of each row's noise, if a pilot fit found it uneven. The solvers divide residuals by it; a Loss need not read it. */
+  readonly noise?: Float64Array;
   readonly classes?: readonly string[];
   /** Further columns of the target, such as an event indicator or more responses. */
   readonly extra?: readonly { readonly name: string; readonly values: Float64Array }[];
@@ -18,6 +36,8 @@ export interface Response {
 export interface Objective {
   /** Predictors for each row. The default is 1. */
   readonly outputs?: number;
+  /** What was taken from the loss to make it half a deviance, if its `measure` includes that: the entropy of proportions. */
+  readonly saturated?: number;
   /**
    * The weighted sum of the losses: half the deviance, for a likelihood. If the arrays are given, it also fills
    * `gradient` with the derivatives in η, and `curvature` with the second derivatives or a stand-in for them.
@@ -74,6 +94,8 @@ export interface Loss extends Component {
    * errors. A fit that gives none keeps the narrow form, and one that smooths by the curvature of each row refuses it.
    */
   readonly smoothedKink?: boolean;
+  /** The loss that this one smooths. Held-out rows are scored by it. */
+  readonly unsmoothed?: Loss;
   /** What each predictor means. One entry stands for all of them. */
   readonly predictors?: readonly Predictor[];
   /** The default is the mean deviance. */

@@ -10,6 +10,8 @@ export interface NumericColumn {
   readonly time?: boolean;
   /** Set when the values were text, which `inferTable` took for measurements. */
   readonly inferred?: boolean;
+  /** Values that are codes and no measurements, such as −999. A fit sets it, and gives each a level of its own. */
+  readonly special?: readonly number[];
   /** Set when only bins are stored. Reading `values` then unpacks them. */
   readonly bins?: Bins;
 }

@@ -7,3 +7,4 @@ export { centred, difference, isConstant, lowest, range, stepFrom } from './vect
 export { clampedKnots, fillSplines } from './b-splines.js';
 export * from './row-matrices.js';
 export { welchRatio } from './welch.js';
+export { dependentBlocks, observationCount } from './observations.js';

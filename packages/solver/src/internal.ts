@@ -12,3 +12,4 @@ export {
 export { checkAccepts, requireMethods, type Accepts } from './likelihood/needs.js';
 export { dampedStep, newton, newtonAsync, type NewtonResult, type NewtonStep } from './likelihood/newton.js';
 export { computesSame, isLocationLoss, isSquaredError } from './likelihood/traits.js';
+export { blockTotalsFor, isNoiseUneven, robustCovariance, scoreSquares } from './likelihood/sandwich.js';

@@ -10,7 +10,7 @@ import { runOptionKeys, type RunOptions, type Tuner } from '@summand/kernel';
 
 /** What every path in this package takes. */
 export interface CommonPathOptions
-  extends Pick<DataOptions, 'weights' | 'columns' | 'ignore'>, TermOptions, GridOptions, RunOptions {
+  extends Pick<DataOptions, 'weights' | 'weightsAre' | 'groups' | 'time' | 'columns' | 'ignore'>, TermOptions, GridOptions, RunOptions {
   /** The largest optimality gap that counts as converged. The default is 1e-4. */
   readonly tolerance?: number;
   /** The most sweeps at one λ. The default is 10,000. */
@@ -30,5 +30,5 @@ export const tuningKeys: readonly string[] = ['tuner', 'lambda'];
 /** The keys of {@link CommonPathOptions}, after a method's own. */
 export function withCommonKeys(...own: string[]): string[] {
   const rest = [...termOptionKeys, ...gridOptionKeys, ...runOptionKeys, 'tolerance', 'maxIterations'];
-  return [...own, 'weights', 'columns', 'ignore', ...rest];
+  return [...own, 'weights', 'weightsAre', 'groups', 'time', 'columns', 'ignore', ...rest];
 }

@@ -23,6 +23,6 @@ export async function partiallyLinear(data: TableInput, options: PartiallyLinear
     ...tuningKeys,
     ...own,
   ]);
-  const settings = { reserved: options.tuner?.columns, named: namedColumns(options) };
+  const settings = { reserved: options.tuner?.columns, named: namedColumns(options), levelsForCodes: true };
   return fitLinearOrNonlinear(prepareData(data, options, settings), options);
 }

@@ -50,7 +50,7 @@ function pathKeys(): string[] {
 }
 
 function spamJob(source: TableInput, options: SpamPathOptions, reserved?: readonly string[]): PathJob<unknown> {
-  const data = prepareData(source, options, { reserved, named: namedColumns(options) });
+  const data = prepareData(source, options, { reserved, levelsForCodes: !options.smoother, named: namedColumns(options) });
   const common = { data, method: 'spam', title: 'Sparse additive model' };
   const terms = planTerms(data, options);
   if (options.smoother !== undefined)

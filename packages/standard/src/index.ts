@@ -18,7 +18,7 @@ export { bspline, naturalSpline, type SplineOptions } from './bases/splines.js';
 export { tensor } from './bases/tensor.js';
 export { withMissing } from './bases/with-missing.js';
 export { cox } from './losses/cox.js';
-export { binomial, gaussian, poisson } from './losses/families.js';
+export { binomial, gaussian, poisson, type PoissonOptions } from './losses/families.js';
 export { multinomial } from './losses/multinomial.js';
 export { quantile, type QuantileOptions } from './losses/quantile.js';
 export { elasticNet, lasso } from './penalties/elastic-net.js';

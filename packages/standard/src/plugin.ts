@@ -25,8 +25,8 @@ export const standardPlugin: Plugin = {
     bspline,
     'natural-spline': naturalSpline,
     factor,
-    'with-missing': ({ basis = { name: 'natural-spline' } }: { basis?: Component }, registry) =>
-      withMissing(registry.basis(basis)),
+    'with-missing': ({ basis = { name: 'natural-spline' }, special }: { basis?: Component; special?: number[] }, registry) =>
+      withMissing(registry.basis(basis), special),
     tensor: ({ margins = [] }: { margins?: Component[] }, registry) =>
       tensor(...margins.map((margin) => registry.basis(margin))),
   },

@@ -20,8 +20,8 @@ export const standardReaders: Plugin = {
     'natural-spline': () => splineReader('natural-spline'),
     factor: factorReader,
     recombined: ({ basis }: { basis: Component }, registry) => recombinedReader(registry.reader(basis), plainBlock),
-    'with-missing': ({ basis }: { basis: Component }, registry) =>
-      withMissingReader(registry.reader(basis), plainBlock),
+    'with-missing': ({ basis, special = [] }: { basis: Component; special?: number[] }, registry) =>
+      withMissingReader(registry.reader(basis), special, plainBlock),
     tensor: ({ margins }: { margins: Component[] }, registry) =>
       tensorReader(
         margins.map((margin) => registry.reader(margin)),

@@ -1,9 +1,13 @@
 // The final coefficients of a recipe, with their degrees of freedom and covariance.
+import type { TrainingData } from '@summand/additive';
 import { norm, scale, sum } from '@summand/numerics';
+import { dependentBlocks } from '@summand/numerics/internal';
+import { robustCovariance } from '@summand/solver/internal';
 import type { Candidates } from './candidates.js';
 import type { Design, Part } from './design/design.js';
 import { blend, gatherTerms, partMeans, type Coefficients } from './design/terms.js';
 import type { LocalModel } from './search/local-model.js';
+import type { Point } from './search/point.js';
 import type { Found, Search } from './search/search.js';
 import type { Recipe } from './validation.js';
 
@@ -14,6 +18,8 @@ export interface Finished {
   /** Of the parts that are in the model. The coefficients may list more, at zero. */
   readonly degreesOfFreedom: ReadonlyMap<Part, number>;
   readonly covariance: Float64Array[];
+  /** Whether it rests on the residuals. */
+  readonly robust: boolean;
   /** What one more Newton step would add to the penalised log likelihood of the sparse model. */
   readonly gap: number;
 }
@@ -59,7 +65,8 @@ export async function finish(
     deviance: 2 * point.loss,
     dispersion,
     gap,
-    covariance: covariance(search, coefficients, local, dispersion),
+    covariance: covariance(search, coefficients, point, local, dispersion),
+    robust: isRobust(search.design.data),
   };
 }
 
@@ -89,19 +96,34 @@ function widen(local: LocalModel): void {
 function covariance(
   { design, evaluator }: Search,
   coefficients: Coefficients,
+  point: Point,
   local: LocalModel,
   dispersion: number,
 ): Float64Array[] {
   const parts = gatherTerms(coefficients.parts.keys()).flat();
   const shifts = [1, ...parts.flatMap((part) => [...partMeans(design, part)])];
   const size = shifts.length;
-  return local.inverseHessians(parts).map((matrix, k) => {
+  const ridges = Float64Array.from([0, ...parts.flatMap((part) => new Array<number>(part.size).fill(1 / local.variances.get(part)!))]);
+  function* batches(k: number): Parameters<typeof robustCovariance>[1] {
+    for (const { design: rows, gradient, curvature } of point.batches())
+      yield { matrix: rows.matrix(parts), gradient: gradient[k], curvature: curvature[k], response: rows.data.response };
+  }
+  const { response } = design.data;
+  return local.inverseHessians(parts).map((inverse, k) => {
+    const matrix = isRobust(design.data)
+      ? robustCovariance({ inverse, ridges, dispersion, response }, batches(k))
+      : inverse.map((value) => dispersion * value);
     const border = shifts.map((_, j) => shifts.reduce((total, shift, i) => total + shift * matrix[j * size + i], 0));
     border.forEach((value, j) => (matrix[j] = matrix[j * size] = value));
     matrix[0] = border.reduce((total, value, j) => total + value * shifts[j], 0);
-    scale(matrix, dispersion * evaluator.likelihood.units[k] ** 2);
+    scale(matrix, evaluator.likelihood.units[k] ** 2);
     return matrix;
   });
+}
+
+/** The variance of independent classes and events follows from their means. That of anything else is not taken on trust. */
+function isRobust({ response, loss }: TrainingData): boolean {
+  return dependentBlocks(response) !== undefined || response.weightsAre === 'sampling' || !(response.classes ?? loss.coupled);
 }
 
 function polish(search: Search, start: Found): { found: Found; gap: number } {

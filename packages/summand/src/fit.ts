@@ -10,7 +10,7 @@ import {
   type TestError,
   type TrainingData,
 } from '@summand/additive';
-import { likelihoodOf, predictorFor } from '@summand/additive/internal';
+import { learnFromPilots, likelihoodOf, predictorFor } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -22,7 +22,7 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { checkCombination } from '@summand/solver';
-import { learnLoss } from '@summand/solver/internal';
+import { poisson } from '@summand/standard';
 import { fitCandidates, type Candidates, type Settings } from './candidates.js';
 import { finish } from './finish.js';
 import { describe } from './report.js';
@@ -56,6 +56,7 @@ export async function fit(source: TableInput, options: FitOptions): Promise<Addi
   const stabilityOptions = options.stability ? checkStability(options.stability) : undefined;
   const prepared = prepareData(source, options, {
     named: namedColumns({ terms: options.terms, interactions: Array.isArray(interactions) ? interactions : [] }),
+    levelsForCodes: true,
   });
   likelihoodOf(prepared, ACCEPTS);
   const settings = {
@@ -134,20 +135,13 @@ function checkBases({ basis, terms = {} }: FitOptions, data: PreparedData): Pick
   return { basis, bases };
 }
 
-/** The loss learns its own parameters from fits without pairs. */
-async function withLearnedLoss(
-  data: PreparedData,
-  settings: Settings,
-  { seed, signal }: RunOptions,
-): Promise<PreparedData> {
-  if (!data.loss.learn) return data;
-  const rows = isTall(data) ? takeRows(data, splitRows(data.response, seed).sample) : data;
-  const learned = await learnLoss(data.loss, async (loss) => {
-    const pilot = { ...rows, loss };
-    const { search, sparse } = await fitCandidates(pilot, { ...settings, pairs: 'none' }, signal);
+/** The loss learns its own parameters from fits without pairs. The search estimates the dispersion of counts itself. */
+async function withLearnedLoss(data: PreparedData, settings: Settings, { seed, signal }: RunOptions): Promise<PreparedData> {
+  if (data.familyInferred && data.loss.learn) return { ...data, loss: poisson() };
+  return learnFromPilots(data, async (all) => {
+    const rows = isTall(all) ? takeRows(all, splitRows(all.response, seed).sample) : all;
+    const { search, sparse } = await fitCandidates(rows, { ...settings, pairs: 'none' }, signal);
     const [found] = sparse;
-    const eta = predictorFor(pilot)(search.toFit(found.point));
-    return { response: rows.response, eta, degreesOfFreedom: found.degreesOfFreedom + 1 };
+    return { eta: predictorFor(all)(search.toFit(found.point)), degreesOfFreedom: found.degreesOfFreedom + 1 };
   });
-  return { ...data, loss: learned };
 }

@@ -37,6 +37,7 @@ export function describe(search: Search, finished: Finished, recipe: Recipe, sta
       converged,
       gap,
       dispersion,
+      robust: finished.robust,
     },
     terms: terms.map((parts) => ({
       kind: termKind(parts.filter((part) => finished.degreesOfFreedom.has(part))),

@@ -2,7 +2,7 @@
 import { takeRows, type TrainingData } from '@summand/additive';
 import { checkKeys, checkNumber, inlineExecutor, type RunOptions, type Task } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
-import { dealFolds } from '@summand/standard/internal';
+import { dealParts } from '@summand/standard/internal';
 import { fitCandidates, type Settings } from './candidates.js';
 import { gatherTerms, termName } from './design/terms.js';
 
@@ -72,7 +72,7 @@ interface Shared {
 export const stabilityTask: Task<Shared, number, string[]> = {
   name: 'auto-stability',
   async run({ data, settings, seed }, index, signal) {
-    const halves = dealFolds(data.response, 2, createRandom(seed).fork(1 + (index >> 1)));
+    const halves = dealParts(data.response, 2, createRandom(seed).fork(1 + (index >> 1)));
     const { sparse } = await fitCandidates(takeRows(data, halves[index % 2].rows), settings, signal);
     return gatherTerms(sparse[sparse.length - 1].variances.keys()).map(termName);
   },

@@ -42,9 +42,9 @@ export async function searchTall(
   onProgress?.({ stage: 'search', fraction: 0.8 });
   const scorer = new Scorer(data, { testRows: rows.test });
   const [eta, nullEta] = [found, training.start].map(({ point }) => scorer.predict(training.toFit(point)));
-  const { total, error } = totalWithError(scorer.deviances(eta));
+  const { total, error } = totalWithError(scorer.deviances(eta), scorer.batchWeights);
   const testError = {
-    method: `${rows.test.length} held-out rows`,
+    method: `${rows.test.length} held-out rows${data.response.time ? ', the latest' : data.response.groups ? ', in whole groups' : ''}`,
     deviance: total / scorer.weight,
     standardError: error / scorer.weight,
     nullDeviance: totalWithError(scorer.deviances(nullEta)).total / scorer.weight,

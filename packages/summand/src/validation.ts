@@ -3,7 +3,8 @@ import { takeRows, type TestError, type TrainingData } from '@summand/additive';
 import { Scorer, totalWithError } from '@summand/additive/internal';
 import { inlineExecutor, type Response, type RunOptions, type Task } from '@summand/kernel';
 import { createRandom, extent } from '@summand/numerics';
-import { dealFolds, type Split } from '@summand/standard/internal';
+import { dependentBlocks } from '@summand/numerics/internal';
+import { dealFolds, describeFolds, type Split } from '@summand/standard/internal';
 import { fitCandidates, type Settings } from './candidates.js';
 import type { Coefficients } from './design/terms.js';
 import { LASSO_STEPS } from './lasso.js';
@@ -25,6 +26,7 @@ interface Shared {
 /** The deviance of the held-out rows in a few batches, whose spread gives standard errors. */
 interface FoldScore {
   readonly weight: number;
+  readonly batchWeights: number[];
   readonly nullDeviance: number;
   /** For each recipe. */
   readonly deviances: number[][];
@@ -34,7 +36,7 @@ interface FoldScore {
 /** The lasso must win by this many standard errors to be worth its longer list. */
 const MARGIN = 0.5;
 const FOLDS = 5;
-/** With more rows than this, one fold is enough to go by. */
+/** With more independent rows than this, one fold is enough to go by. */
 const MANY_ROWS = 20_000;
 
 export function listRecipes(stages: number, withLasso: boolean): Recipe[] {
@@ -55,7 +57,8 @@ export async function validate(
   { seed, executor = inlineExecutor, signal, onProgress }: RunOptions,
 ): Promise<{ recipe: Recipe; testError: TestError }> {
   const { response } = shared.data;
-  const folds = dealFolds(response, FOLDS, createRandom(seed)).slice(0, response.values.length > MANY_ROWS ? 1 : FOLDS);
+  const isAmple = response.values.length > MANY_ROWS && !dependentBlocks(response);
+  const folds = dealFolds(response, FOLDS, createRandom(seed)).slice(0, isAmple ? 1 : FOLDS);
   const onDone = (count: number): void => onProgress?.({ stage: 'cross-validation', fraction: count / folds.length });
   onDone(0);
   const scores = await executor.map(validationTask, shared, folds, { signal, onDone });
@@ -65,10 +68,10 @@ export async function validate(
   const weight = scores.reduce((total, fold) => total + fold.weight, 0);
   const average = (value: (fold: FoldScore, k: number) => number): number =>
     scores.reduce((total, fold, k) => total + value(fold, k), 0) / weight;
-  const { total, error } = totalWithError(scores.flatMap(({ deviances }, k) => deviances[picks[k]]));
+  const { total, error } = totalWithError(scores.flatMap(({ deviances }, k) => deviances[picks[k]]), scores.flatMap(({ batchWeights }) => batchWeights));
   const testError = {
     method:
-      folds.length === 1 ? 'a held-out fifth of the rows' : `${folds.length}-fold cross-validation of the whole search`,
+      isAmple ? 'a held-out fifth of the rows' : `${folds.length}-fold cross-validation of the whole search${describeFolds(response)}`,
     deviance: total / weight,
     standardError: error / weight,
     nullDeviance: average((fold) => fold.nullDeviance),
@@ -99,6 +102,7 @@ export const validationTask: Task<Shared, Split, FoldScore> = {
     );
     return {
       weight: scorer.weight,
+      batchWeights: scorer.batchWeights,
       nullDeviance: scorer.deviances(predict(search.start.point)).reduce((a, b) => a + b),
       deviances: etas.map((eta) => scorer.deviances(eta)),
       wrong: etas.map((eta) => (data.response.classes ? scorer.wrong(eta) : 0)),

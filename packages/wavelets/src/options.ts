@@ -20,7 +20,7 @@ import { requireGaussian } from './thresholds/tuners.js';
 import { checkWavelet } from './transform/filters.js';
 import type { TransformOptions } from './transform/transform.js';
 
-export interface SramletOptions extends Omit<DataOptions, 'weights' | 'event'>, TransformOptions, RunOptions {
+export interface SramletOptions extends Omit<DataOptions, 'weights' | 'weightsAre' | 'groups' | 'time' | 'event'>, TransformOptions, RunOptions {
   /** `three-part` gives each column a line and Haar wavelets too, for curves whose ends differ. The default is `single`. */
   readonly dictionary?: 'single' | 'three-part';
   /** How many of each column's coarsest functions are unpenalised. The default, 1, is the constant alone. */

@@ -29,6 +29,9 @@ interface FitFlags extends CommonFlags, ScreenFlags {
   readonly family?: Component;
   readonly event?: string;
   readonly weights?: string;
+  readonly weightsAre?: string;
+  readonly groups?: string;
+  readonly time?: string;
   readonly offset?: string;
   readonly columns?: string[];
   readonly interactions?: string;
@@ -65,6 +68,9 @@ export const register: Register = async (program) => {
     )
     .option('--event <column>', 'for survival data, the column that marks events; the target is the time')
     .option('--weights <column>', 'row weights')
+    .option('--weights-are <meaning>', 'counts, precision or sampling (default: inferred)')
+    .option('--groups <column>', 'labels of rows that belong together, such as those of one subject')
+    .option('--time <column>', 'numbers or dates that order the rows; the fit is then tested on later rows')
     .option('--offset <column>', 'a column added to the predictor')
     .option('--columns <columns>', 'the only columns that may enter, separated by commas', listFlag)
     .option('--screen <name>', 'first keep the best columns by a method of "summand screen"', componentFlag)
@@ -122,25 +128,41 @@ export const register: Register = async (program) => {
 
 /** Only predictors go in bins. */
 function binOptions(
-  { bins, screen, target, event, weights, offset }: FitFlags,
+  { bins, screen, target, event, weights, offset, groups, time }: FitFlags,
   method: string,
   tuner?: Tuner,
 ): ReadOptions {
-  const exact = [target, event, weights, offset, ...(tuner?.columns ?? [])].filter((name) => name !== undefined);
+  const exact = [target, event, weights, offset, groups, time, ...(tuner?.columns ?? [])].filter(
+    (name) => name !== undefined,
+  );
   if (BINNED_METHODS.includes(method)) return { bins: bins ?? (screen ? false : 'auto'), exact };
   if (!bins) return {};
   throw new SummandError('invalid-option', `--bins is for the methods ${BINNED_METHODS.join(', ')}.`);
 }
 
 function libraryOptions(flags: FitFlags, table: Table): FitOptions {
-  const { target, event, weights, offset, columns, ignore, lambda, stability, interactions } = flags;
+  const { target, event, weights, weightsAre, groups, time, offset, columns, ignore, lambda, stability, interactions } =
+    flags;
   const isWord = interactions === undefined || !interactions.includes(':');
   const pairs = isWord
     ? interactions && checkChoice('--interactions', interactions, ['auto', 'none', 'all'])
     : listFlag(interactions).map((pair) => splitPair(pair, table));
   return {
     ...flags.set,
-    ...given({ target, event, weights, offset, columns, ignore, lambda, stability, interactions: pairs }),
+    ...given({
+      target,
+      event,
+      weights,
+      weightsAre,
+      groups,
+      time,
+      offset,
+      columns,
+      ignore,
+      lambda,
+      stability,
+      interactions: pairs,
+    }),
   };
 }
 

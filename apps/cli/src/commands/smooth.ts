@@ -8,6 +8,7 @@ import {
   type Component,
   type RunOptions,
   type Table,
+  type WeightMeaning,
 } from '@summand/kernel';
 import type { CurveFit, CurveIntervalOptions, SmoothOptions, ThinPlateOptions } from '@summand/smoothers';
 import { componentFlag, listFlag, numberFlag } from '../flag-values.js';
@@ -24,6 +25,7 @@ interface SmoothFlags extends CommonFlags, Passed {
   readonly x: string;
   readonly target: string;
   readonly weights?: string;
+  readonly weightsAre?: WeightMeaning;
   readonly smoother?: Component;
   readonly df?: number;
   readonly interval?: number;
@@ -54,6 +56,7 @@ export const register: Register = (program) => {
       /^[a-z]/i.test(text) ? text : numberFlag(text),
     )
     .option('--weights <column>', 'row weights')
+    .option('--weights-are <meaning>', 'counts, precision or sampling (default: inferred)')
     .option('--family <name>', 'gaussian (default), binomial or poisson')
     .option('--robust', "use Huber's loss")
     .option('--linear <columns>', 'columns that enter linearly beside the curve', listFlag)
@@ -91,8 +94,21 @@ export const register: Register = (program) => {
 
 async function fitOf(table: Table, flags: SmoothFlags, run: RunOptions): Promise<Fit> {
   const { smooth, smoothersPlugin, thinPlate } = await import('@summand/smoothers');
-  const { x, target, weights, df, criterion, variance, maxDf, linear, linearMethod, family, robust } = flags;
-  const passed = { target, weights, criterion, variance, maxDf, linear, linearMethod, family, robust, ...run };
+  const { x, target, weights, weightsAre, df, criterion, variance, maxDf, linear, linearMethod, family, robust } =
+    flags;
+  const passed = {
+    target,
+    weights,
+    weightsAre,
+    criterion,
+    variance,
+    maxDf,
+    linear,
+    linearMethod,
+    family,
+    robust,
+    ...run,
+  };
   const name = flags.smoother?.name ?? 'smoothing-spline';
   const options = { ...flags.smoother?.options, ...(df !== undefined && { df }) };
   // eslint-disable-next-line summand/no-component-name -- This word of the flag names a function, and no Smoother.

@@ -3,6 +3,7 @@ import {
   quote,
   SummandError,
   Table,
+  takeColumn,
   takeValues,
   type Cell,
   type Column,
@@ -10,12 +11,16 @@ import {
   type NumericColumn,
   type Response,
   type TableInput,
+  type WeightMeaning,
 } from '@summand/kernel';
 import { Likelihood, type Accepts } from '@summand/solver/internal';
+import { readDependence, unnamedGroups } from './dependence.js';
 import { usablePredictors } from './predictors.js';
+import { specialValues } from './special-values.js';
 import { codeEvents, codeTarget, type Family } from './target.js';
 import { trainingTable } from './training-table.js';
 import { checkFinite, counted, isMissingAt } from './values.js';
+import { applyWeights, inferMeaning } from './weights.js';
 
 /** Which columns of a table play which part. */
 export interface DataOptions {
@@ -27,6 +32,12 @@ export interface DataOptions {
   readonly event?: string;
   /** The name of a column of row weights, or the weights. Rows of weight zero are left out. */
   readonly weights?: string | ArrayLike<number>;
+  /** What a weight means. The default is inferred, and the summary says which it is. */
+  readonly weightsAre?: WeightMeaning;
+  /** The name of a column that labels the rows that belong together, such as those of one subject. */
+  readonly groups?: string;
+  /** The name of a column of numbers or dates that orders the rows in time. It may be a predictor too. */
+  readonly time?: string;
   /** The name of a column that is added to the predictor, such as a log exposure. Prediction needs it too. */
   readonly offset?: string;
   /** The columns that may enter the model. The default is all that play no other part. */
@@ -41,10 +52,18 @@ export const dataOptionKeys: readonly string[] = [
   'family',
   'event',
   'weights',
+  'weightsAre',
+  'groups',
+  'time',
   'offset',
   'columns',
   'ignore',
 ];
+
+/** The keys without `groups` and `time`, for a method that can only take its rows as independent. */
+export function independentKeys(keys: readonly string[]): string[] {
+  return keys.filter((key) => key !== 'groups' && key !== 'time');
+}
 
 /** The rows that a fit learns from. */
 export interface TrainingData {
@@ -60,10 +79,11 @@ export interface TrainingData {
 export interface PreparedData extends TrainingData {
   /** The names of the columns that may enter the model. */
   readonly predictors: readonly string[];
-  /** For each row used, its position in the user's table. */
+  /** For each row used, its position in the user's table. A row with a count is used several times. */
   readonly sourceRows: Int32Array;
   readonly sourceRowCount: number;
   readonly familyInferred: boolean;
+  readonly weightsInferred?: boolean;
   readonly warnings: readonly string[];
 }
 
@@ -75,7 +95,11 @@ export interface PrepareSettings {
   readonly named?: readonly string[];
   /** Further numeric columns of the target, which become the response's `extra`. */
   readonly extraTargets?: readonly string[];
+  /** Set by a method whose terms come from `planColumn`, which gives codes such as −999 a level of their own. */
+  readonly levelsForCodes?: boolean;
 }
+
+type PreparedRows = Omit<PreparedData, 'predictors'>;
 
 const FEWEST_ROWS = 5;
 
@@ -83,24 +107,25 @@ const FEWEST_ROWS = 5;
 export function prepareData(data: TableInput, options: DataOptions, settings: PrepareSettings = {}): PreparedData {
   const source = trainingTable(data, options);
   const rows = prepareRows(source, options, settings.extraTargets);
-  const { target, weights, offset } = options;
+  const { target, weights, offset, groups, time } = options;
   const extras = rows.response.extra?.map(({ name }) => name) ?? [];
-  const roles = [target, weights, offset, ...extras, ...(settings.reserved ?? [])];
+  const isAsked = [...(settings.named ?? []), ...(options.columns ?? [])].includes(groups!);
+  const roles = [target, weights, offset, isAsked ? undefined : groups, ...extras, ...(settings.reserved ?? [])];
   const reserved = roles.filter((role) => typeof role === 'string');
   const warnings = [...rows.warnings];
   const candidates = candidateNames(source, options, reserved);
   const predictors = usablePredictors(rows.table, candidates, settings.named ?? [], rows.sourceRows, warnings);
   warnings.push(...inferenceWarnings(source.select([...new Set([...reserved, ...predictors])]).columns));
-  checkBins(rows.table, reserved, predictors, warnings);
-  return { ...rows, predictors, warnings };
+  checkBins(rows.table, time === undefined ? reserved : [...reserved, time], predictors, warnings);
+  const isIndependent = (groups ?? time) === undefined && rows.response.weightsAre !== 'counts';
+  const grouped = isIndependent && unnamedGroups(rows.table, predictors);
+  if (grouped) warnings.push(grouped);
+  const table = markCodes(rows.table, predictors, settings.levelsForCodes ?? false, warnings);
+  return { ...rows, table, predictors, warnings };
 }
 
 /** The part of {@link prepareData} that concerns the target and the rows. */
-export function prepareRows(
-  source: Table,
-  options: DataOptions,
-  extraTargets: readonly string[] = [],
-): Omit<PreparedData, 'predictors'> {
+export function prepareRows(source: Table, options: DataOptions, extraTargets: readonly string[] = []): PreparedRows {
   const { event, offset } = options;
   if (options.target === undefined)
     throw new SummandError('invalid-option', 'Name the column to predict in the option "target".');
@@ -124,21 +149,68 @@ export function prepareRows(
   if (event !== undefined && typeof family === 'string' && !loss.coupled) {
     throw new SummandError('invalid-option', `The option "event" is for the cox family, not ${family}.`);
   }
+  const [groups, time] = [options.groups, options.time].map((name) => (name === undefined ? name : table.column(name)));
   const response: Response = {
     ...coded,
     weights: weights ? takeValues(weights, sourceRows) : new Float64Array(table.rowCount).fill(1),
     ...(extra.length > 0 && { extra }),
+    ...readDependence(groups, time, sourceRows),
   };
-  return {
+  const sourceRowCount = source.rowCount;
+  const rows = {
     table,
     response,
     loss,
     offset,
     sourceRows,
-    sourceRowCount: source.rowCount,
+    sourceRowCount,
     familyInferred: family === undefined,
     warnings,
   };
+  if (weights) return withWeights(rows, options, warnings);
+  if (options.weightsAre === undefined) return rows;
+  throw new SummandError('invalid-option', 'weightsAre says what the weights mean, so it needs the option "weights".');
+}
+
+function withWeights(data: PreparedRows, options: DataOptions, warnings: string[]): PreparedRows {
+  const { table, response, loss, sourceRows } = data;
+  const name = typeof options.weights === 'string' ? options.weights : 'weights';
+  const apart = [options.target, options.weights, ...(options.ignore ?? [])];
+  const others = table.columns.filter((column) => !apart.includes(column.name));
+  const meaning = options.weightsAre ?? inferMeaning(response, loss, others, (message) => warnings.push(message));
+  const { rows, ...weighted } = applyWeights(response.weights, meaning, name);
+  const weightsInferred = options.weightsAre === undefined;
+  if (!rows) return { ...data, response: { ...response, ...weighted }, weightsInferred };
+  const repeated = takeResponse(response, rows);
+  const { weights } = weighted;
+  const columns = table.columns.map((column): Column =>
+    column.name === options.weights ? { type: 'numeric', name, values: weights } : takeColumn(column, rows),
+  );
+  return {
+    ...data,
+    table: new Table(columns, rows.length),
+    response: { ...repeated, ...weighted, blocks: repeated.blocks ?? weighted.blocks },
+    sourceRows: rows.map((row) => sourceRows[row]),
+    weightsInferred,
+  };
+}
+
+/** Warns of codes among the numbers, and notes them on their columns if they are to get levels. */
+function markCodes(table: Table, predictors: readonly string[], getLevels: boolean, warnings: string[]): Table {
+  const isPredictor = new Set(predictors);
+  const columns = table.columns.map((column) => {
+    if (column.type !== 'numeric' || column.bins || !isPredictor.has(column.name)) return column;
+    const special = specialValues(column.values);
+    if (special.length === 0) return column;
+    const count = counted(column.values.filter((value) => special.includes(value)).length, 'row');
+    const found = `Column ${quote(column.name)} has ${special.join(' or ')} in ${count}, far from its other values`;
+    const outcome = getLevels
+      ? `${special.length > 1 ? 'Each' : 'It'} gets a level of its own, apart from the curve`
+      : 'If that is a code and no measurement, mark it as missing (--na)';
+    warnings.push(`${found}. ${outcome}.`);
+    return getLevels ? { ...column, special } : column;
+  });
+  return new Table(columns, table.rowCount);
 }
 
 /** The same data on some of its rows. `columns` limits which are copied. */
@@ -154,8 +226,14 @@ export function takeRows(
 
 export function takeResponse(response: Response, rows: ArrayLike<number>): Response {
   const extra = response.extra?.map(({ name, values }) => ({ name, values: takeValues(values, rows) }));
+  const { groups, blocks, time, noise } = response;
+  const takeLabels = (labels: Int32Array): Int32Array => Int32Array.from(rows, (row) => labels[row]);
   return {
     ...response,
+    ...(groups && { groups: takeLabels(groups) }),
+    ...(blocks && { blocks: takeLabels(blocks) }),
+    ...(time && { time: takeValues(time, rows) }),
+    ...(noise && { noise: takeValues(noise, rows) }),
     values: takeValues(response.values, rows),
     weights: takeValues(response.weights, rows),
     ...(extra && { extra }),

@@ -1,6 +1,7 @@
 // Chooses the loss for a target, and codes the target as that loss wants it.
 import { checkChoice, quote, quoteAll, SummandError, Table, type Column, type Loss } from '@summand/kernel';
 import { extent, fewDistinct } from '@summand/numerics';
+import { poisson } from '@summand/standard';
 import { families } from '@summand/standard/internal';
 import { counted, usedLevels } from './values.js';
 
@@ -81,10 +82,10 @@ export function resolveLoss(family: Family | Loss): Loss {
   );
 }
 
-function inferFamily(column: Column, labels: readonly string[] | undefined): Family {
+function inferFamily(column: Column, labels: readonly string[] | undefined): Family | Loss {
   if (labels?.length === 2) return 'binomial';
   if (column.type === 'factor') return 'multinomial';
-  return looksLikeCounts(column.values) ? 'poisson' : 'gaussian';
+  return looksLikeCounts(column.values) ? poisson({ quasi: true }) : 'gaussian';
 }
 
 /** Whole numbers from zero up, skewed to the right and spread at least as counts are. Scores and ages are not. */

@@ -1,4 +1,4 @@
-import { quote, SummandError, type Column, type FactorColumn } from '@summand/kernel';
+import { quote, SummandError, type Column, type FactorColumn, type NumericColumn } from '@summand/kernel';
 
 export function isMissingAt(column: Column, row: number): boolean {
   return column.type === 'numeric' ? Number.isNaN(column.values[row]) : column.codes[row] < 0;
@@ -7,6 +7,13 @@ export function isMissingAt(column: Column, row: number): boolean {
 export function hasMissing(column: Column): boolean {
   if (column.type === 'factor') return column.codes.includes(-1);
   return column.bins ? column.bins.centres.includes(NaN) && column.values.includes(NaN) : column.values.includes(NaN);
+}
+
+/** The values that are neither missing nor codes. */
+export function measured(column: NumericColumn): Float64Array {
+  const { values, special = [] } = column;
+  const isWhole = special.length === 0 && !hasMissing(column);
+  return isWhole ? values : values.filter((value) => !Number.isNaN(value) && !special.includes(value));
 }
 
 /** Refuses an infinite value. `sourceRows` gives the user's own row numbers. */

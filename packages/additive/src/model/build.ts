@@ -8,11 +8,13 @@ import {
   type JsonObject,
 } from '@summand/kernel';
 import { blockOf, distinctValues, quantiles, sum } from '@summand/numerics';
+import { observationCount } from '@summand/numerics/internal';
 import { offsetOutputs } from '@summand/solver/internal';
 import type { PreparedData, TrainingData } from '../data/prepare.js';
-import { hasMissing, usedLevels } from '../data/values.js';
+import { hasMissing, measured, usedLevels } from '../data/values.js';
 import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, type TermRows } from '../fit.js';
-import { gridOver } from './grid.js';
+import { isStraight, withLine } from '../lines.js';
+import { doubtsAbout } from './doubts.js';
 import { AdditiveModel } from './model.js';
 import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm } from './saved.js';
 
@@ -47,10 +49,12 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
   const terms = fit.terms.map((fitted, j) =>
     saveTerm(fitted, data, report.terms?.[j], report.covariance !== undefined),
   );
+  const statistics = statisticsOf(data, terms, report);
   const labelled = new Set(fit.terms.flatMap(({ term }) => (term.basis.categorical ? term.columns : [])));
   const used = new Set([...terms.flatMap(({ columns }) => columns), offset]);
   const outputs = response.classes ?? [response.name, ...(response.extra ?? []).map(({ name }) => name)];
   const shifted = offsetOutputs(loss, response, fit.intercept.length);
+  const doubts = doubtsAbout(data, fit, statistics, report.covariance !== undefined);
   const saved: SavedAdditive = {
     format: 'summand-model',
     version: MODEL_FORMAT_VERSION,
@@ -72,22 +76,47 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
     intercept: [...fit.intercept],
     terms,
     covariance: report.covariance?.map(lowerTriangle),
-    statistics: {
-      rowCount: table.rowCount,
-      droppedRowCount: data.sourceRowCount - table.rowCount,
-      familyInferred: data.familyInferred,
-      degreesOfFreedom: terms.reduce((total, term) => total + term.degreesOfFreedom, 0),
-      ...report.statistics,
-    },
+    statistics,
     details: report.details,
     notes: report.notes ?? [],
-    warnings: [...new Set([...data.warnings, ...(report.warnings ?? [])])],
+    warnings: [...new Set([...data.warnings, ...(report.warnings ?? []), ...doubts])],
   };
   return new AdditiveModel(
     saved,
     loss,
     fit.terms.map(({ term }) => term.basis),
   );
+}
+
+function statisticsOf(data: PreparedData, terms: readonly SavedTerm[], report: ModelReport): FitStatistics {
+  const { loss, response, sourceRows, sourceRowCount } = data;
+  const { weightsAre, groups } = response;
+  const rowCount = weightsAre === 'counts' ? new Set(sourceRows).size : data.table.rowCount;
+  const { testError } = report.statistics;
+  const isProportion = loss.target === 'binary' && !response.classes;
+  const least = isProportion ? (2 * (loss.bind(response).saturated ?? 0)) / sum(response.weights) : 0;
+  return {
+    rowCount,
+    droppedRowCount: sourceRowCount - rowCount,
+    familyInferred: data.familyInferred,
+    degreesOfFreedom: terms.reduce((total, term) => total + term.degreesOfFreedom, 0),
+    ...(weightsAre && {
+      weightsAre,
+      weightsInferred: data.weightsInferred,
+      observationCount: observationCount(response),
+    }),
+    ...(groups && { groupCount: new Set(groups).size }),
+    ...((loss.dispersion ?? 1) !== 1 && { dispersion: loss.dispersion }),
+    ...report.statistics,
+    ...(least > 0 && {
+      leastDeviance: least,
+      testError: testError && {
+        ...testError,
+        deviance: testError.deviance + least,
+        nullDeviance: testError.nullDeviance + least,
+      },
+    }),
+  };
 }
 
 /** The root mean square of a term's contribution, over the training rows and its predictors. */
@@ -115,10 +144,12 @@ function saveTerm(
   const importance = measureImportance(fitted, data, rows);
   if (!Number.isFinite(importance))
     throw new SummandError('numerical-failure', `The term ${quote(name)} has values that are not finite.`);
+  const kind = extra?.kind ?? kindOf(fitted, data);
   return {
     name,
     columns,
-    kind: extra?.kind ?? kindOf(fitted, data),
+    kind,
+    line: kind === 'linear' ? withLine(fitted, data.table).term.line : undefined,
     degreesOfFreedom: fitted.degreesOfFreedom,
     importance,
     details: extra?.details,
@@ -137,14 +168,7 @@ function kindOf(fitted: FittedTerm, { table }: TrainingData): TermKind {
   if (columns.length > 1) return 'interaction';
   const column = table.column(columns[0]);
   if (column.type === 'factor' || basis.categorical) return 'factor';
-  const grid = gridOver([profile(column, false)], 33);
-  const values = new Float64Array(fitted.means.length * grid.rowCount);
-  addTerm(fitted, termRows(fitted.term, grid), values);
-  const size = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  const bends = values.some(
-    (value, at) => at % 33 > 1 && Math.abs(value - 2 * values[at - 1] + values[at - 2]) > 1e-7 * size,
-  );
-  return bends ? 'nonlinear' : 'linear';
+  return isStraight(fitted, column, 1e-6) ? 'linear' : 'nonlinear';
 }
 
 function centerOf({ block }: TermRows, { response: { weights } }: TrainingData): number[] {
@@ -157,13 +181,21 @@ function centerOf({ block }: TermRows, { response: { weights } }: TrainingData):
 function profile(column: Column, labelled: boolean): InputProfile {
   const missing = hasMissing(column) || undefined;
   if (column.type === 'factor') return { name: column.name, type: 'factor', levels: usedLevels(column), missing };
-  const seen = missing ? column.values.filter((value) => !Number.isNaN(value)) : column.values;
+  const seen = measured(labelled ? { ...column, special: undefined, values: column.values } : column);
   const levels = labelled ? Array.from(distinctValues(seen), String) : undefined;
   const points = quantiles(
     seen,
     Array.from({ length: 21 }, (_, k) => k / 20),
   );
-  return { name: column.name, type: 'numeric', time: column.time, quantiles: points, levels, missing };
+  return {
+    name: column.name,
+    type: 'numeric',
+    time: column.time,
+    quantiles: points,
+    levels,
+    missing,
+    special: labelled ? undefined : column.special,
+  };
 }
 
 function lowerTriangle(matrix: Float64Array): number[] {

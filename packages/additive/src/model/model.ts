@@ -7,6 +7,7 @@ import {
   SummandError,
   summaryWith,
   Table,
+  toTable,
   withWarnings,
   type BasisReader,
   type Column,
@@ -40,7 +41,14 @@ export interface Effect extends Partial<Interval> {
   /** The term's columns at each point. */
   readonly at: Table;
   readonly estimate: Float64Array;
+  /** For one numeric column on the default grid: the effect of a missing value, if training had any. */
+  readonly missing?: LevelEffect;
+  /** The same for each of its codes, such as −999. */
+  readonly special?: readonly (LevelEffect & { readonly value: number })[];
 }
+
+/** A term's contribution at one value: a number for each predictor. */
+export type LevelEffect = Partial<Interval> & Pick<Interval, 'estimate'>;
 
 export interface EffectOptions {
   /** The points. The default is a grid over the training range, or the levels. */
@@ -86,12 +94,14 @@ export class AdditiveModel implements Model {
     this.#loss = loss;
     this.#fit = {
       intercept: Float64Array.from(saved.intercept),
-      terms: saved.terms.map(({ name, columns, state, takesMissing, coefficients, means, degreesOfFreedom }, j) => ({
-        term: { name, columns, state, takesMissing, basis: bases[j] },
-        coefficients: Float64Array.from(coefficients),
-        means: Float64Array.from(means),
-        degreesOfFreedom,
-      })),
+      terms: saved.terms.map(
+        ({ name, columns, state, takesMissing, line, coefficients, means, degreesOfFreedom }, j) => ({
+          term: { name, columns, state, takesMissing, line, basis: bases[j] },
+          coefficients: Float64Array.from(coefficients),
+          means: Float64Array.from(means),
+          degreesOfFreedom,
+        }),
+      ),
     };
     this.method = saved.method;
     this.title = saved.title;
@@ -195,13 +205,21 @@ export class AdditiveModel implements Model {
       max: 10_000,
     });
     const at = options.at === undefined ? gridOver(inputs, size) : matchInputs(options.at, inputs).table;
-    const estimate = this.#contribution(position, at);
     const { covariance } = this.#saved;
-    if (!covariance) return { term, at, estimate };
+    const effectAt = (points: Table): LevelEffect => {
+      const estimate = this.#contribution(position, points);
+      if (!covariance) return { estimate };
+      return limits(estimate, standardErrors(covariance, [this.#placed()[position]], false, points), options.level);
+    };
+    const [{ name: column, type, missing, special }] = inputs;
+    if (options.at !== undefined || inputs.length > 1 || type !== 'numeric') return { term, at, ...effectAt(at) };
+    const levelAt = (value: number): LevelEffect => effectAt(toTable({ [column]: Float64Array.of(value) }));
     return {
       term,
       at,
-      ...limits(estimate, standardErrors(covariance, [this.#placed()[position]], false, at), options.level),
+      ...effectAt(at),
+      ...(missing && { missing: levelAt(NaN) }),
+      ...(special && { special: special.map((value) => ({ value, ...levelAt(value) })) }),
     };
   }
 

@@ -8,8 +8,9 @@ import {
   type ModelInput,
   type SavedModel,
   type Shape,
+  type WeightMeaning,
 } from '@summand/kernel';
-import type { TermKind } from '../fit.js';
+import type { Line, TermKind } from '../fit.js';
 
 /** A column that a model reads, and what it looked like in training. */
 export type InputProfile = ModelInput & {
@@ -17,6 +18,8 @@ export type InputProfile = ModelInput & {
   readonly quantiles?: readonly number[];
   /** Whether any training row lacked a value. */
   readonly missing?: boolean;
+  /** Codes among the numbers, each with a level of its own. The quantiles leave them out. */
+  readonly special?: readonly number[];
 };
 
 /** What a model says about one of its terms. */
@@ -64,6 +67,15 @@ export type FitStatistics = {
   /** How many terms the fit could choose from. */
   readonly candidateCount: number;
   readonly familyInferred: boolean;
+  readonly weightsAre?: WeightMeaning;
+  readonly weightsInferred?: boolean;
+  /** With weights: the sum of counts, the effective size of a sample, or else the number of rows. */
+  readonly observationCount?: number;
+  readonly groupCount?: number;
+  /** Set when the bands rest on the residuals, and not on the family's own variance. */
+  readonly robust?: boolean;
+  /** For proportions, twice the log loss of a perfect fit. The test error includes it, and other deviances do not. */
+  readonly leastDeviance?: number;
   readonly deviance: number;
   readonly nullDeviance: number;
   /** Of the terms, without the intercept. */
@@ -82,6 +94,8 @@ export type SavedTerm = TermSummary & {
   readonly basis: Component;
   readonly state: Json;
   readonly takesMissing?: readonly string[];
+  /** From format version 2. */
+  readonly line?: Line;
   readonly coefficients: readonly number[];
   readonly means: readonly number[];
   /** The training mean of each basis function. Present when the model has a covariance. */
@@ -131,7 +145,8 @@ export function checkSavedAdditive(saved: SavedModel): asserts saved is SavedAdd
   checkSaved(!classes || classes.length === (outputs ? outputs.length : 2), 'it has the wrong number of classes');
   checkSaved(offset === undefined || types.get(offset) === 'numeric', 'its offset is not among its columns');
   checkSaved(new Set(terms.map(({ name }) => name)).size === terms.length, 'two terms have one name');
-  for (const { name, columns, means, coefficients, center } of terms) {
+  for (const { name, columns, means, coefficients, center, line } of terms) {
+    checkSaved(!line || (line.from < line.to && types.get(columns[0]) === 'numeric'), `the term ${name} is no line`);
     checkSaved(
       columns.length > 0 && columns.every((column) => types.has(column)),
       `the term ${name} reads an unknown column`,
@@ -156,6 +171,7 @@ function modelShape(): Shape {
     'levels?': ['string'],
     'quantiles?': ['number'],
     'missing?': 'boolean',
+    'special?': ['number'],
   };
   const term: Shape = {
     name: 'string',
@@ -167,6 +183,7 @@ function modelShape(): Shape {
     basis: component,
     state: 'any',
     'takesMissing?': ['string'],
+    'line?': { from: 'number', to: 'number', 'special?': ['number'] },
     coefficients: ['number'],
     means: ['number'],
     'center?': ['number'],
@@ -176,6 +193,10 @@ function modelShape(): Shape {
     droppedRowCount: 'number',
     candidateCount: 'number',
     familyInferred: 'boolean',
+    'weightsAre?': oneOf('counts', 'precision', 'sampling'),
+    'observationCount?': 'number',
+    'groupCount?': 'number',
+    'leastDeviance?': 'number',
     deviance: 'number',
     nullDeviance: 'number',
     degreesOfFreedom: 'number',

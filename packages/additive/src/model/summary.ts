@@ -1,9 +1,9 @@
 // An additive model in words.
 import { printable, quote, type Loss, type TableInput } from '@summand/kernel';
-import { extent } from '@summand/numerics';
+import { extent, sum } from '@summand/numerics';
 import { counted } from '../data/values.js';
 import { formatNumber, formatTable } from './format.js';
-import type { InputProfile, SavedAdditive, TermSummary } from './saved.js';
+import type { FitStatistics, InputProfile, SavedAdditive, TermSummary } from './saved.js';
 
 /** What a summary reads of a model. */
 interface Summarised extends Pick<SavedAdditive, 'title' | 'target' | 'classes' | 'outputs' | 'inputs' | 'statistics'> {
@@ -36,8 +36,26 @@ function heading({ title, target, loss, classes, outputs, terms, statistics }: S
   return [
     `${printable(title)} of ${quote(target)}, on ${counted(rowCount, 'row')}${droppedRowCount > 0 ? ` (${droppedRowCount} left out)` : ''}`,
     `Family: ${printable(loss.name)}${familyInferred ? ' (inferred from the target)' : ''}${event}`,
+    ...rowFacts(statistics, loss),
     `Selected: ${terms.length} of ${counted(candidateCount, 'term')}${chosen}`,
   ];
+}
+
+function rowFacts(statistics: FitStatistics, loss: Loss): string[] {
+  const { weightsAre, weightsInferred, observationCount = 0, groupCount, dispersion = 1 } = statistics;
+  const size = Math.round(observationCount);
+  const meanings = {
+    counts: `counts of ${counted(size, 'observation')}`,
+    precision: 'precision, as of trials, exposure or the size of a mean',
+    sampling: `sampling, worth ${counted(size, 'equal row')}`,
+  };
+  return [
+    weightsAre && `Weights: ${meanings[weightsAre]}${weightsInferred ? ' (inferred)' : ''}`,
+    groupCount !== undefined && `Rows come in ${counted(groupCount, 'group')}`,
+    loss.dispersion !== undefined &&
+      dispersion > 1.05 &&
+      `Dispersion: ${formatNumber(dispersion)} times the family's own variance, which the fit allows for`,
+  ].filter((line) => typeof line === 'string');
 }
 
 function termTable(model: Summarised): string[] {
@@ -62,7 +80,14 @@ function termTable(model: Summarised): string[] {
 function shape(model: Summarised, term: TermSummary): string {
   if (term.columns.length > 1 || model.outputs) return '';
   const input = model.inputs.find(({ name }) => name === term.columns[0])!;
-  return input.levels ? levelEffects(model, term, input.levels) : curve(model, term, input);
+  if (input.levels) return levelEffects(model, term, input.levels);
+  const effectsAt = (values: readonly number[]): Float64Array =>
+    model.effect(term.name, { at: { [input.name]: Float64Array.from(values) } }).estimate;
+  const usual = sum(effectsAt(input.quantiles!.slice(1, -1))) / (input.quantiles!.length - 2);
+  const apart = [...(input.special ?? []), ...(input.missing ? [NaN] : [])].map(
+    (value) => `${Number.isNaN(value) ? 'missing' : `the code ${value}`} adds ${signed(effectsAt([value])[0] - usual)}`,
+  );
+  return [curve(model, term, input), ...apart].join('; ');
 }
 
 function levelEffects(model: Summarised, term: TermSummary, levels: readonly string[]): string {
@@ -119,9 +144,9 @@ function turningPoints(values: Float64Array, least: number): number[] {
 }
 
 function quality({ loss, statistics }: Summarised): string[] {
-  const { deviance, nullDeviance, degreesOfFreedom, tuning, testError, converged, gap } = statistics;
+  const { deviance, nullDeviance, degreesOfFreedom, tuning, testError, converged, gap, leastDeviance = 0 } = statistics;
   const explained = (left: number, total: number): string =>
-    `${(100 * (total > 0 ? 1 - left / total : 0)).toFixed(1)}%`;
+    `${(Math.round(1000 * (total > 0 ? 1 - left / total : 0)) / 10 + 0).toFixed(1)}%`;
   const lines = [
     `Training: ${explained(deviance, nullDeviance)} of the deviance explained, with ${degreesOfFreedom.toFixed(1)} degrees of freedom`,
   ];
@@ -130,13 +155,13 @@ function quality({ loss, statistics }: Summarised): string[] {
     const wrong = testError.errorRate === undefined ? '' : `, ${(100 * testError.errorRate).toFixed(1)}% misclassified`;
     const error = lossText(loss, testError.deviance, testError.standardError);
     lines.push(
-      `New rows: ${error}${wrong}, ${explained(testError.deviance, testError.nullDeviance)} explained (${printable(testError.method)})`,
+      `New rows: ${error}${wrong}, ${explained(testError.deviance - leastDeviance, testError.nullDeviance - leastDeviance)} explained (${printable(testError.method)})`,
     );
   } else if (tuning?.heldOut && typeof score === 'number') {
     const error =
       tuning.heldOut === 'error-rate'
         ? `${(100 * score).toFixed(1)}% misclassified`
-        : lossText(loss, score, tuning.standardErrors?.[tuning.index!]);
+        : lossText(loss, score + leastDeviance, tuning.standardErrors?.[tuning.index!]);
     lines.push(`Held out: ${error} (a little optimistic, since it also chose λ)`);
   }
   return [

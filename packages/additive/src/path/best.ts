@@ -1,4 +1,6 @@
 import { SummandError, type RunOptions, type Tuner } from '@summand/kernel';
+import { dependentBlocks } from '@summand/numerics/internal';
+import { kFold } from '@summand/standard';
 import type { AdditiveModel } from '../model/model.js';
 import { fitPath, withLearnedLoss, type PathJob } from './path.js';
 import { fitTuned } from './tune.js';
@@ -13,8 +15,9 @@ export async function fitBest<Settings>(
   defaultTuner: Tuner,
   options: GridOptions & RunOptions & { readonly tuner?: Tuner; readonly lambda?: number },
 ): Promise<AdditiveModel> {
-  const { lambda, tuner = defaultTuner, onProgress } = options;
   if (jobs.length === 0) throw new SummandError('invalid-option', 'The list of values to try is empty.');
+  // Criteria count every row as independent. Only held-out rows can allow for groups and time.
+  const { lambda, tuner = dependentBlocks(jobs[0].data.response) ? kFold() : defaultTuner, onProgress } = options;
   const isFixed = lambda !== undefined || options.lambdas?.length === 1 || options.lambdaCount === 1;
   if (isFixed && jobs.length > 1) {
     const second = Object.keys(jobs[0].details ?? {})[0] ?? 'the second parameter';

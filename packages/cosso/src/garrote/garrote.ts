@@ -119,7 +119,11 @@ function garroteJob(
 ): PathJob<GarroteSettings> {
   const criterion = checkChoice('criterion', options.criterion ?? 'reml', ['reml', 'gcv', 'ubr']);
   const dfCost = checkNumber('dfCost', options.dfCost ?? 1.4, { above: 0 });
-  const data = prepareData(source, options, { reserved: options.tuner?.columns, named: options.columns });
+  const data = prepareData(source, options, {
+    reserved: options.tuner?.columns,
+    named: options.columns,
+    levelsForCodes: true,
+  });
   const df = Math.max(3, Math.min(9, Math.floor(300 / data.predictors.length)));
   const basis = options.basis ?? naturalSpline({ df, outliers: 'clamp' });
   const pair = anovaKernel({ knots: 25, seed: options.seed });

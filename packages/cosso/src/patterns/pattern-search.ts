@@ -32,7 +32,7 @@ import { listConditions, ruleText, type Condition, type RiskySide } from './cond
 import { passesOf, patternMethod, patternTerm } from './path.js';
 import { checkCount, scrambleTask, search, type Found, type SearchJob } from './search.js';
 
-export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offset'>, RunOptions {
+export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offset' | 'groups' | 'time'>, RunOptions {
   /** The most conditions in a pattern. The default is all for up to 8 columns, and otherwise from 4 down to 2. */
   readonly order?: number;
   /** By column, its risky value or a side of a cut point. The default is each level but the first, or above the median. */
@@ -86,7 +86,16 @@ export async function patternSearch(source: TableInput, options: PatternSearchOp
 
 function readSettings(options: PatternSearchOptions): SearchJob['settings'] {
   const own = ['order', 'risky', 'criterion', 'tuner', 'lambda', 'eliminate', 'screen', 'scrambles', 'maxPatterns'];
-  checkKeys('patternSearch', options, ['target', 'family', 'weights', 'columns', 'ignore', ...runOptionKeys, ...own]);
+  checkKeys('patternSearch', options, [
+    'target',
+    'family',
+    'weights',
+    'weightsAre',
+    'columns',
+    'ignore',
+    ...runOptionKeys,
+    ...own,
+  ]);
   const { order, lambda, screen } = options;
   if (options.tuner && (lambda !== undefined || options.scrambles))
     throw new SummandError('invalid-option', 'A tuner goes with neither lambda nor scrambles.');

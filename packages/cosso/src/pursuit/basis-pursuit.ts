@@ -10,7 +10,7 @@ import {
   type DataOptions,
   type PreparedData,
 } from '@summand/additive';
-import { checkFlag, likelihoodOf, withLearnedLoss } from '@summand/additive/internal';
+import { checkFlag, independentKeys, likelihoodOf, withLearnedLoss } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -31,7 +31,8 @@ import { testInTurn } from './bootstrap.js';
 import { KINDS, PursuitProblem, type PursuitSettings } from './problem.js';
 import { CRITERIA, fitShare, linkOf, pursuitMethod, scorerFor, tuneLambdas } from './tuning.js';
 
-export interface BasisPursuitOptions extends Omit<DataOptions, 'event'>, InteractionOptions, RunOptions {
+export interface BasisPursuitOptions
+  extends Omit<DataOptions, 'event' | 'groups' | 'time'>, InteractionOptions, RunOptions {
   /** How many rows serve as knots (default 50), or their positions. */
   readonly knots?: number | readonly number[];
   /** Draw one knot from each of that many clusters of the rows. */
@@ -153,7 +154,7 @@ function readOptions(
   options: BasisPursuitOptions,
 ): Required<Pick<BasisPursuitOptions, 'criterion' | 'draws' | 'replicates' | 'level'>> {
   checkKeys('basisPursuit', options, [
-    ...dataOptionKeys.filter((key) => key !== 'event'),
+    ...independentKeys(dataOptionKeys).filter((key) => key !== 'event'),
     ...runOptionKeys,
     ...['interactions', 'knots', 'clusterKnots', 'lambdas', 'tied', 'criterion', 'tuner', 'draws', 'truth'],
     ...['norm', 'centered', 'replicates', 'level'],

@@ -1,5 +1,5 @@
 // Scores any model on held-out rows: an additive one by its own loss, and any other from its predictions alone.
-import { AdditiveModel, takeRows, type TestError, type TrainingData } from '@summand/additive';
+import { AdditiveModel, takeRows, type DataOptions, type TestError, type TrainingData } from '@summand/additive';
 import { likelihoodOf, prepareRows, Scorer, totalWithError } from '@summand/additive/internal';
 import { SummandError, type Model, type Table } from '@summand/kernel';
 import { join } from '@summand/numerics/internal';
@@ -11,6 +11,7 @@ type Described = Model & { readonly classes?: readonly string[]; readonly output
 export interface FoldLoss {
   readonly weight: number;
   readonly deviances: readonly number[];
+  readonly batchWeights: readonly number[];
   readonly nullDeviance: number;
   readonly wrong?: number;
 }
@@ -18,7 +19,7 @@ export interface FoldLoss {
 const LEAST_PROBABILITY = 1e-12;
 
 /** The rows to deal, with the loss that scores them and any offset. `whole` is the fit to all rows. */
-export function scoredData(table: Table, whole: Described, roles: { target: string; weights?: string }): TrainingData {
+export function scoredData(table: Table, whole: Described, roles: DataOptions): TrainingData {
   if (hasOwnLoss(whole) ? whole.loss.shiftInvariant : whole.outputs && !whole.classes)
     throw new SummandError('incompatible', 'Only a fit of one target, without censoring, can be scored.');
   const standIn = whole.classes ? (whole.classes.length > 2 ? 'multinomial' : 'binomial') : 'gaussian';
@@ -40,6 +41,7 @@ export function heldOutLoss(model: Described, all: TrainingData, split: Split): 
   return {
     weight: scorer.weight,
     deviances: scorer.deviances(eta),
+    batchWeights: scorer.batchWeights,
     nullDeviance: scorer.score(constant).deviance * scorer.weight,
     wrong: all.response.classes && scorer.wrong(eta),
   };
@@ -53,7 +55,10 @@ export function measureNote(whole: Described): string {
 export function summarizeLosses(method: string, folds: readonly FoldLoss[]): TestError {
   const totalOf = (value: (fold: FoldLoss) => number): number => folds.reduce((all, fold) => all + value(fold), 0);
   const weight = totalOf((fold) => fold.weight);
-  const { total, error } = totalWithError(folds.flatMap(({ deviances }) => deviances));
+  const { total, error } = totalWithError(
+    folds.flatMap(({ deviances }) => deviances),
+    folds.flatMap(({ batchWeights }) => batchWeights),
+  );
   return {
     method,
     deviance: total / weight,

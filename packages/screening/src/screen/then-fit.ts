@@ -4,6 +4,7 @@ import {
   AdditiveModel,
   fitLinearOrNonlinear,
   prepareData,
+  type DataOptions,
   type LinearOrNonlinearOptions,
   type TestError,
 } from '@summand/additive';
@@ -21,7 +22,7 @@ import {
   type TableInput,
 } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
-import { dealFolds } from '@summand/standard/internal';
+import { dealFolds, describeFolds } from '@summand/standard/internal';
 import { isUseless } from './columns.js';
 import { heldOutLoss, measureNote, scoredData, summarizeLosses } from './held-out.js';
 import { screen, type Screening, type ScreenRule } from './screen.js';
@@ -35,7 +36,8 @@ export interface ScreenedOptions extends ScreenRule, RunOptions {
   readonly folds?: number;
 }
 
-export interface ScreenThenFitOptions<Fitted extends Model> extends ScreenedOptions {
+export interface ScreenThenFitOptions<Fitted extends Model>
+  extends ScreenedOptions, Pick<DataOptions, 'weightsAre' | 'groups' | 'time'> {
   /** Fits a table of the target, the kept columns and those of `retain`. Pass the options on to any method. */
   fit(table: Table, options: RunOptions & { readonly target: string }): Fitted | Promise<Fitted>;
   /** Columns that go to the fit without being screened, such as an offset or a treatment. */
@@ -62,7 +64,17 @@ export async function screenThenFit<Fitted extends Model>(
   data: TableInput,
   options: ScreenThenFitOptions<Fitted>,
 ): Promise<ScreenedFit<Fitted>> {
-  checkKeys('screenThenFit', options, [...KEYS, ...runOptionKeys, 'fit', 'retain', 'weights', 'classes']);
+  checkKeys('screenThenFit', options, [
+    ...KEYS,
+    ...runOptionKeys,
+    'fit',
+    'retain',
+    'weights',
+    'weightsAre',
+    'groups',
+    'time',
+    'classes',
+  ]);
   if (typeof options.fit !== 'function' || typeof options.target !== 'string' || !Array.isArray(options.retain ?? []))
     throw new SummandError(
       'invalid-option',
@@ -115,7 +127,7 @@ async function bothSteps<Fitted extends Model>(
     executor,
   } = options;
   const run = { seed, signal, executor, onProgress: isFold ? undefined : options.onProgress };
-  const retained = weights === undefined ? retain : [...retain, weights];
+  const retained = [...retain, weights, options.groups, options.time].filter((name) => name !== undefined);
   const seen = weights === undefined ? table : table.take(usedRows(table, options));
   const column = seen.column(target);
   const labels =
@@ -153,8 +165,8 @@ async function crossValidate<Fitted extends Model>(
   folds: number,
   whole: Fitted,
 ): Promise<TestError> {
-  const { target, weights, seed, onProgress } = options;
-  const data = scoredData(table, whole, { target, weights });
+  const { target, weights, weightsAre, groups, time, seed, onProgress } = options;
+  const data = scoredData(table, whole, { target, weights, weightsAre, groups, time });
   checkNumber('folds', folds, { max: data.table.rowCount });
   const losses = [];
   for (const [fold, split] of dealFolds(data.response, folds, createRandom(seed)).entries()) {
@@ -171,7 +183,10 @@ async function crossValidate<Fitted extends Model>(
       );
     }
   }
-  return summarizeLosses(`${folds}-fold cross-validation of screening and fitting${measureNote(whole)}`, losses);
+  return summarizeLosses(
+    `${folds}-fold cross-validation of screening and fitting${describeFolds(data.response)}${measureNote(whole)}`,
+    losses,
+  );
 }
 
 function reported<Fitted extends Model>(

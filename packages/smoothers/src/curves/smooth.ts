@@ -10,6 +10,7 @@ import {
   type Smoother,
   type TableInput,
 } from '@summand/kernel';
+import { observationCount } from '@summand/numerics/internal';
 import { isSquaredError, learnLoss } from '@summand/solver/internal';
 import type { LinearMethod } from './augment.js';
 import { familyOf } from './component.js';
@@ -61,7 +62,7 @@ export async function smooth(data: TableInput, options: SmoothOptions): Promise<
     }),
   );
   const chosen = await choose(smoothers, plan);
-  return resultOf(chosen, plan, given ?? fittedVariance(chosen, options.variance === 'gml'), robust);
+  return resultOf(chosen, plan, given ?? fittedVariance(chosen, sample, options.variance === 'gml'), robust);
 }
 
 function planOf(
@@ -106,10 +107,10 @@ function givenVariance(sample: Sample, variance: SmoothOptions['variance'], leas
   return variance === 'gml' ? undefined : differenceVariance(sample, variance);
 }
 
-function fittedVariance({ trial, best }: Chosen, byLikelihood: boolean): number | undefined {
+function fittedVariance({ trial, best }: Chosen, { response }: Sample, byLikelihood: boolean): number | undefined {
   const n = trial.design.x.length;
   if (n - best.df < 1e-6) return undefined;
-  if (!byLikelihood) return trial.dispersion ?? trial.rss / (n - best.df);
+  if (!byLikelihood) return trial.dispersion ?? (trial.rss / (n - best.df)) * (n / observationCount(response));
   if (!trial.likelihood)
     throw new SummandError(
       'incompatible',

@@ -1,10 +1,9 @@
 // Smoothing-spline ANOVA, or generalised additive models (Wahba, 1990; Hastie and Tibshirani, 1990; Wood, 2011):
 // the deviance of α + Σfⱼ, plus Σλⱼ∫(fⱼ″)² with each column scaled to [0, 1].
-import type { AdditiveModel, PreparedData, TrainingData } from '@summand/additive';
-import { offsetOf } from '@summand/additive/internal';
+import type { AdditiveModel, TrainingData } from '@summand/additive';
+import { learnFromPilots, offsetOf } from '@summand/additive/internal';
 import { checkKeys, SummandError, type TableInput } from '@summand/kernel';
 import { createQuadraticSolver, type QuadraticSolver } from '@summand/solver';
-import { learnLoss } from '@summand/solver/internal';
 import { gamModel, type GamFit } from './model.js';
 import { gamOptionKeys, solverOptions, type GamOptions } from './options.js';
 import { penalisedTerms, type PenalisedTerm } from './penalised-terms.js';
@@ -24,7 +23,10 @@ export async function fitGam(source: TableInput, options: GamOptions): Promise<G
   const { data: given, requests } = readRequests(source, options);
   const warnings: string[] = [];
   const terms = penalisedTerms(given, requests, options, warnings);
-  const data = await withLearnedLoss(given, terms, options);
+  const data = await learnFromPilots(given, (rows) =>
+    // A pilot need not converge, and needs no bands.
+    solverFor(rows, terms, options.binned)({ signal: options.signal, maxIterations: 20, bands: 'model' }),
+  );
   const solve = solverFor(data, terms, options.binned);
   const { signal, onProgress } = options;
   let settings = solverOptions(options);
@@ -60,17 +62,4 @@ export function solverFor(data: TrainingData, terms: readonly PenalisedTerm[], b
     offset: offsetOf(data),
     binned,
   });
-}
-
-/** The loss learns its own parameters from fits that need not have converged. */
-async function withLearnedLoss(
-  data: PreparedData,
-  terms: readonly PenalisedTerm[],
-  options: GamOptions,
-): Promise<PreparedData> {
-  const learned = await learnLoss(data.loss, async (loss) => {
-    const solve = solverFor({ ...data, loss }, terms, options.binned);
-    return { ...(await solve({ signal: options.signal, maxIterations: 20 })), response: data.response };
-  });
-  return { ...data, loss: learned };
 }

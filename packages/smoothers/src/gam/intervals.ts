@@ -1,5 +1,6 @@
 // Bayesian and bootstrap intervals for a `gam` and for each of its terms (Wang and Wahba, 1994).
 import { predictorOn, type AdditiveModel } from '@summand/additive';
+import { independentKeys } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -51,7 +52,7 @@ const MOST_VALUES = 5e7;
 
 /** Fits a `gam`, and refits it to responses drawn from it. The intervals cover at their level on average over the rows. */
 export async function gamIntervals(data: TableInput, options: GamIntervalOptions): Promise<GamIntervals> {
-  checkKeys('gamIntervals', options, [...gamOptionKeys(), 'at', 'replicates', 'level', 'scale']);
+  checkKeys('gamIntervals', options, [...independentKeys(gamOptionKeys()), 'at', 'replicates', 'level', 'scale']);
   const count = checkNumber('replicates', options.replicates ?? 500, { integer: true, min: 20 });
   const level = checkNumber('level', options.level ?? 0.95, { above: 0, below: 1 });
   const fit = await fitGam(data, { ...options, onProgress: undefined });

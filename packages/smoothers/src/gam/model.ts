@@ -1,8 +1,7 @@
 // The additive model of a fit, with what its reader should be told.
-import { buildModel, type AdditiveModel, type PreparedData, type TermKind } from '@summand/additive';
-import { quoteAll, type JsonObject } from '@summand/kernel';
-import { blockOf, dot } from '@summand/numerics';
-import { centred } from '@summand/numerics/internal';
+import { buildModel, type AdditiveModel, type FittedTerm, type PreparedData, type TermKind } from '@summand/additive';
+import { isStraight } from '@summand/additive/internal';
+import { quoteAll, type JsonObject, type Table } from '@summand/kernel';
 import type { QuadraticOptions, QuadraticSolution } from '@summand/solver';
 import type { PenalisedTerm } from './penalised-terms.js';
 
@@ -16,14 +15,14 @@ export interface GamFit {
 
 /** Degrees of freedom below which a term, or the bend in one, has shrunk to nothing. */
 const VANISHED = 0.005;
-/** A curve is bent if a line leaves more than this share of its variance. */
-const BENT = 1e-5;
+/** A curve is bent if it strays from its chord by more than this share of its size. */
+const BENT = 0.01;
 /** A curve that uses more than this share of its basis may need a larger one. */
 const CROWDED = 0.95;
 
 export function gamModel(fit: GamFit): AdditiveModel {
   const { data, terms, settings, solution } = fit;
-  const { deviance, nullDeviance, converged, dispersion, binned, score, intercept } = solution;
+  const { deviance, nullDeviance, converged, dispersion, robust, binned, score, intercept } = solution;
   let end = 1;
   const all = solution.terms.map((own, j) => {
     const size = own.coefficients.length / intercept.length;
@@ -56,9 +55,9 @@ export function gamModel(fit: GamFit): AdditiveModel {
     {
       method: 'gam',
       title: 'Generalised additive model',
-      statistics: { candidateCount: terms.length, deviance, nullDeviance, converged, dispersion },
+      statistics: { candidateCount: terms.length, deviance, nullDeviance, converged, dispersion, robust },
       terms: kept.map((own): { kind?: TermKind; details: JsonObject } => ({
-        kind: isCurve(own) && !own.term.takesMissing && isStraight(fit, own.index) ? 'linear' : undefined,
+        kind: isCurve(own) && isLine(own, data.table) ? 'linear' : undefined,
         details: {
           lambdas: [...own.lambdas],
           ...(own.term.isSlope &&
@@ -85,6 +84,7 @@ export function gamModel(fit: GamFit): AdditiveModel {
       ]),
       notes: sentences([
         isTuned && `Smoothing parameters were chosen by ${criterion.toUpperCase()}.`,
+        robust && 'The bands rest on the residuals, and allow for uneven noise and for any groups or time.',
         dropped.length > 0 && `Shrunk to nothing: ${quoteAll(dropped)}.`,
         crowded.length > 0 && `Nearly all of the basis is used by ${quoteAll(crowded)}. A larger k may fit better.`,
         binned && 'Smoothing parameters and intervals come from binned columns. Set binned to false for exact ones.',
@@ -93,14 +93,10 @@ export function gamModel(fit: GamFit): AdditiveModel {
   );
 }
 
-/** Whether a curve of one degree of freedom lies on a line, over the training rows. */
-function isStraight({ data, terms, solution }: GamFit, index: number): boolean {
-  const { basis, state, columns } = terms[index];
-  const { coefficients, degreesOfFreedom } = solution.terms[index];
-  const column = data.table.column(columns[0]);
-  if (degreesOfFreedom > 1 + VANISHED || column.type === 'factor') return false;
-  const curve = new Float64Array(column.values.length);
-  blockOf(basis, state, [column]).multiply(coefficients, curve);
-  const [x, y] = [column.values, curve].map(centred);
-  return dot(x, y) ** 2 > (1 - BENT) * dot(x, x) * dot(y, y);
+/** Whether a curve lies on a line, and has spent no more than that needs beside its levels for missing values and codes. */
+function isLine(fitted: FittedTerm, table: Table): boolean {
+  const column = table.column(fitted.term.columns[0]);
+  if (column.type === 'factor') return false;
+  const levels = (fitted.term.takesMissing?.length ?? 0) + (column.special?.length ?? 0);
+  return fitted.degreesOfFreedom <= 1 + levels + VANISHED && isStraight(fitted, column, BENT);
 }

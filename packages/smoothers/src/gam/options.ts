@@ -33,7 +33,8 @@ export function solverOptions({
   dispersion,
   dispersionEstimator,
   dfCost,
+  bands,
   maxIterations,
 }: GamOptions): QuadraticOptions {
-  return { criterion, dispersion, dispersionEstimator, dfCost, maxIterations };
+  return { criterion, dispersion, dispersionEstimator, dfCost, bands, maxIterations };
 }

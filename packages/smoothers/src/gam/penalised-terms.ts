@@ -1,6 +1,6 @@
 // Gives each term its basis and its penalties.
 import { learnTerm, planColumn, type LearnedTerm, type PreparedData, type TermPlan } from '@summand/additive';
-import { checkNumber, quote, takeColumn, type Basis, type Json } from '@summand/kernel';
+import { checkNumber, quote, takeColumn, type Basis, type Json, type NumericColumn } from '@summand/kernel';
 import { blockOf, gramOf, sum } from '@summand/numerics';
 import type { QuadraticPenalty } from '@summand/solver';
 import { factor, linear, tensor } from '@summand/standard';
@@ -51,7 +51,12 @@ export function penalisedTerms(
       state,
       takesMissing,
       penalties: matrices.map((matrix, k) => ({ matrix, lambda: typeof lambda === 'object' ? lambda[k] : lambda })),
-      isSlope: request.type === 'linear' && columns.length === 1 && !basis.categorical && !takesMissing,
+      isSlope:
+        request.type === 'linear' &&
+        columns.length === 1 &&
+        !basis.categorical &&
+        !takesMissing &&
+        !(data.table.column(name) as NumericColumn).special,
       shrink: overlaps || (request.select ?? options.select ?? false),
     };
   });

@@ -47,7 +47,7 @@ export function readRequests(source: TableInput, options: GamOptions): { data: P
       offset: offset as string | undefined,
       columns: formula.others ? options.columns : named,
     },
-    { named, reserved: formula.removed.filter((name) => !named.includes(name)) },
+    { named, levelsForCodes: true, reserved: formula.removed.filter((name) => !named.includes(name)) },
   );
   const others = data.predictors
     .filter((name) => formula.others && !inTerms.includes(name))

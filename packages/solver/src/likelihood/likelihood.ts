@@ -10,7 +10,7 @@ import {
   type Response,
 } from '@summand/kernel';
 import { addScaled, dot, quantiles, scale, sum } from '@summand/numerics';
-import { columnsOf, difference, range } from '@summand/numerics/internal';
+import { columnsOf, difference, range, stepFrom } from '@summand/numerics/internal';
 import { checkAccepts, requireMethods, type Accepts } from './needs.js';
 import { fitIntercepts, type InterceptPoint } from './intercepts.js';
 import { isLocationLoss } from './traits.js';
@@ -92,9 +92,15 @@ export class Likelihood {
   /** Half the deviance. If the arrays are given, it fills them with the derivatives in the fitted values. */
   evaluate(fitted: Float64Array, gradient?: Float64Array, curvature?: Float64Array): number {
     if (this.#offset || this.#hasUnits) this.#room ??= new Float64Array(fitted.length);
-    const eta = this.predictor(fitted, this.#room);
+    const { values, noise } = this.response;
+    const predictor = this.predictor(fitted, this.#room);
+    const eta = noise ? predictor.map((value, i) => values[i] + (value - values[i]) / noise[i]) : predictor;
     const value = this.#objective.evaluate(eta, gradient, curvature);
     if (this.isLocation && gradient && curvature) this.#curveStraightRows(eta, gradient, curvature);
+    for (let i = 0; noise && i < noise.length; i++) {
+      if (gradient) gradient[i] /= noise[i];
+      if (curvature) curvature[i] /= noise[i] ** 2;
+    }
     if (this.#hasUnits) {
       if (gradient) this.inUnits(gradient, 1);
       if (curvature) this.inUnits(curvature, 2);
@@ -144,16 +150,26 @@ export class Likelihood {
    * near its kink, and their average is then a steadier guide to the information than they are one by one.
    */
   averageCurvature(fitted: Float64Array, curvature: Float64Array): number {
-    const total = sum(curvature);
-    const { values, weights } = this.response;
-    const top = curvature.reduce((most, value, i) => Math.max(most, value / weights[i]), 0);
+    const { values, weights, noise = weights.map(() => 1) } = this.response;
+    const even = curvature.map((value, i) => value * noise[i] ** 2);
+    const total = sum(even);
+    const top = even.reduce((most, value, i) => Math.max(most, value / weights[i]), 0);
     const curvedRows = (this.rowCount * total) / (top * this.totalWeight);
     if (curvedRows >= Math.min(FEWEST_CURVED_ROWS, this.rowCount / 3)) return total / this.totalWeight;
-    const misses = difference(values, this.predictor(fitted)).map(Math.abs);
+    const misses = difference(values, this.predictor(fitted)).map((miss, i) => Math.abs(miss) / noise[i]);
     const [window] = quantiles(misses, [Math.min(0.5, FEWEST_CURVED_ROWS / this.rowCount + this.rowCount ** -0.4)]);
-    const [above, below] = [window, -window].map((shift) => sum(this.at(fitted.map((x) => x + shift)).gradient));
+    const [above, below] = [window, -window].map((shift) =>
+      dot(noise, this.at(stepFrom(fitted, shift, noise)).gradient),
+    );
     const secant = (above - below) / (2 * window);
     return (secant > 0 ? secant : total) / this.totalWeight;
+  }
+
+  /** That average, as a curvature for each row. */
+  steadyCurvature(fitted: Float64Array, curvature: Float64Array): Float64Array {
+    const { weights, noise } = this.response;
+    const average = this.averageCurvature(fitted, curvature);
+    return weights.map((weight, i) => (weight * average) / (noise?.[i] ?? 1) ** 2);
   }
 
   get #hasUnits(): boolean {
@@ -205,8 +221,9 @@ export class Likelihood {
   }
 }
 
-/** That which the loss declares. One of unlike predictors models its own, which leaves 1. */
+/** That which the loss declares, unless the weights have no scale. One of unlike predictors models its own, which leaves 1. */
 export function knownDispersion(loss: Loss, response: Response, outputs: number): number | undefined {
+  if (response.relativeWeights) return undefined;
   return loss.dispersion ?? (areAlike(loss, response, outputs) ? undefined : 1);
 }
 

@@ -1,7 +1,7 @@
 // The model matrix X in the terms' coordinates: a column of ones, unless the loss has no use for it, then each centred term.
 import { addScaled, dot, sum } from '@summand/numerics';
 import type { TermCoordinates } from './coordinates.js';
-import { columnsOf, cross, times, transpose } from '@summand/numerics/internal';
+import { columnsOf, times, transpose } from '@summand/numerics/internal';
 
 export class Design {
   readonly size: number;
@@ -62,18 +62,9 @@ export class Design {
     return (this.stored = matrix);
   }
 
-  /** xᵀMx for each row x. */
-  quadraticForms(matrix: Float64Array): Float64Array {
-    const { size } = this;
-    const rows = (this.transposed ??= transpose(this.matrix(), this.rowCount));
-    const images = cross(matrix, rows, size);
-    const forms = new Float64Array(this.rowCount);
-    for (let i = 0, at = 0; i < forms.length; i++) {
-      let total = 0;
-      for (let j = 0; j < size; j++, at++) total += images[at] * rows[at];
-      forms[i] = total;
-    }
-    return forms;
+  /** Its transpose. */
+  rows(): Float64Array {
+    return (this.transposed ??= transpose(this.matrix(), this.rowCount));
   }
 }
 

@@ -3,6 +3,7 @@ import { quote, SummandError } from '@summand/kernel';
 import { addScaled, cholesky, dot, extent, norm } from '@summand/numerics';
 import { columnsOf, cross, diagonalOf, join, place, stepFrom } from '@summand/numerics/internal';
 import type { Likelihood } from '../likelihood/likelihood.js';
+import { quadraticForms } from '../likelihood/sandwich.js';
 import type { Design } from './design.js';
 
 /** The step in the fitted values of a central difference. */
@@ -27,7 +28,7 @@ export class Deviance {
 
   constructor(
     private readonly design: Design,
-    private readonly gram: (weights: Float64Array) => Float64Array,
+    readonly gram: (weights: Float64Array) => Float64Array,
     readonly likelihood: Likelihood,
   ) {
     this.outputs = likelihood.outputs;
@@ -100,11 +101,12 @@ export class Deviance {
   /** The gradient in θ of tr(M·XᵀWX), through the weights W. It is for one predictor and separate rows. */
   weightSlope({ fitted }: Point, matrix: Float64Array): Float64Array {
     const [above, below] = [STEP, -STEP].map((step) => this.likelihood.at(fitted.map((x) => x + step)).curvature);
-    const forms = this.design.quadraticForms(matrix);
+    const forms = quadraticForms(this.design.rows(), matrix, this.design.size);
     return this.design.transposeMultiply(forms.map((form, i) => (form * (above[i] - below[i])) / (2 * STEP)));
   }
 
-  private mix(values: Float64Array, contrast: Float64Array): Float64Array {
+  /** The values of each row's predictors, summed with these shares. */
+  mix(values: Float64Array, contrast: Float64Array): Float64Array {
     if (this.outputs === 1) return values;
     const mixed = new Float64Array(this.design.rowCount);
     this.likelihood.runs(values).forEach((run, k) => addScaled(mixed, contrast[k], run));

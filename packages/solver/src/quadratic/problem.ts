@@ -54,6 +54,11 @@ export interface QuadraticOptions extends Pick<RunOptions, 'signal' | 'onProgres
   readonly dispersionEstimator?: 'usual' | 'carter-eagleson';
   /** What a degree of freedom costs in `gcv` and `ubr`. The default is 1; 1.4 guards against undersmoothing. */
   readonly dfCost?: number;
+  /**
+   * Whether the covariance trusts the family's variance (`model`) or the residuals (`robust`). The default, `auto`, is
+   * robust with groups, time or sampling weights, and where a test finds the noise uneven.
+   */
+  readonly bands?: 'auto' | 'model' | 'robust';
   /** The most reweightings. The default is 100. */
   readonly maxIterations?: number;
 }
@@ -82,6 +87,8 @@ export interface QuadraticSolution {
   readonly converged: boolean;
   readonly iterations: number;
   readonly binned: boolean;
+  /** Whether the covariance rests on the residuals. */
+  readonly robust: boolean;
   /** For each predictor, the Bayesian covariance of its intercept and then each term's coefficients, on centred bases. */
   readonly covariance: readonly Float64Array[];
 }

@@ -1,5 +1,7 @@
 // From the solver's coordinates back to the coefficients of each basis.
 import { dot, sum } from '@summand/numerics';
+import type { Likelihood } from '../likelihood/likelihood.js';
+import { scoreSquares } from '../likelihood/sandwich.js';
 import type { Design } from './design.js';
 import type { Deviance, Point } from './deviance.js';
 import { join, transpose } from '@summand/numerics/internal';
@@ -11,7 +13,7 @@ export function describeFit(
   deviance: Deviance,
   fit: WorkingFit,
   theta: Float64Array,
-  dispersion: number,
+  covariance: Float64Array,
   lambdas: readonly number[][],
 ): Pick<QuadraticSolution, 'intercept' | 'terms' | 'covariance'> {
   const thetas = Array.from({ length: deviance.outputs }, (_, k) => deviance.forOutput(theta, k));
@@ -40,7 +42,7 @@ export function describeFit(
     ),
     terms,
     covariance: thetas.map((_, k) =>
-      covarianceOf(design, deviance, inverse, k).map((value) => dispersion * likelihood.units[k] ** 2 * value),
+      covarianceOf(design, deviance, covariance, k).map((value) => likelihood.units[k] ** 2 * value),
     ),
   };
 }
@@ -50,6 +52,7 @@ export function describeFit(
  * which makes the covariance right on average even where the loss is no deviance.
  */
 export function estimateDispersion(
+  { response }: Likelihood,
   { gradient, curvature }: Point,
   squares: number | undefined,
   fit: WorkingFit,
@@ -57,14 +60,16 @@ export function estimateDispersion(
   estimator: QuadraticOptions['dispersionEstimator'],
 ): number {
   const { size, penalty } = fit;
-  const left =
+  const spent =
     estimator === 'carter-eagleson'
-      ? penalty.reduce((total, value, j) => total + value * fit.inverseSquare()[j * size + j], observations - size)
-      : observations - sum(fit.freedoms());
-  return Math.max(0, squares ?? (observations * dot(gradient, gradient)) / sum(curvature)) / Math.max(left, 1e-8);
+      ? penalty.reduce((total, value, j) => total - value * fit.inverseSquare()[j * size + j], size)
+      : sum(fit.freedoms());
+  // A sample's effective size may be less than the degrees of freedom that its rows can bear.
+  const left = observations - spent * Math.min(1, observations / response.weights.length);
+  return Math.max(0, squares ?? (observations * sum(scoreSquares(response, gradient))) / sum(curvature)) / Math.max(left, 1e-8);
 }
 
-/** T·H⁻¹·Tᵀ for one predictor: over the intercept and then every term's coefficients. */
+/** T·V·Tᵀ for one predictor: over the intercept and then every term's coefficients. */
 function covarianceOf(design: Design, { contrasts }: Deviance, inverse: Float64Array, output: number): Float64Array {
   const size = design.terms.reduce((total, { block }) => total + block.size, 1);
   const count = design.size * contrasts.length;

@@ -8,9 +8,10 @@ import { checkCombination } from '../problem.js';
 import { binnedGram } from './binned-gram.js';
 import { termCoordinates } from './coordinates.js';
 import { score, type Scoring } from './criteria.js';
+import { coordinateCovariance, designEffects, smoothForBlocks } from './dependent.js';
 import { Design } from './design.js';
 import { Deviance, type Point } from './deviance.js';
-import { diagonalOf, isNearlyDiagonal, stepFrom } from '@summand/numerics/internal';
+import { dependentBlocks, diagonalOf, isNearlyDiagonal, observationCount, stepFrom } from '@summand/numerics/internal';
 import { layOutPenalties } from './penalties.js';
 import type { QuadraticOptions, QuadraticProblem, QuadraticSolution } from './problem.js';
 import { clamp, scanSmoothing, searchSmoothing } from './search.js';
@@ -20,6 +21,7 @@ import { WorkingFit, type WorkingModel } from './working-fit.js';
 const BINNED_FROM = 20_000;
 const MOST_COEFFICIENTS = 4000;
 const MOST_CELLS = 4e8;
+const MOST_BLOCK_ROUNDS = 12;
 /** Shares of the information in a typical coordinate. */
 const RIDGE = 1e-10;
 const MOST_RIDGE = 1e-4;
@@ -96,9 +98,11 @@ async function iterate(
     'usual',
     'carter-eagleson',
   ]);
+  const bands = checkChoice('bands', options.bands ?? 'auto', ['auto', 'model', 'robust']);
+  const isDependent = dependentBlocks(response) !== undefined;
   let point = objective.at(new Float64Array(objective.linear.length));
   const nullDeviance = point.deviance;
-  let scoring = scoringOf(options, objective.likelihood, design.rowCount * objective.contrasts.length, nullDeviance);
+  let scoring = scoringOf(options, objective.likelihood, observationCount(response) * objective.contrasts.length, nullDeviance);
   const hessianAt = (at: Point): Float64Array =>
     loss.quadratic ? (kept.hessian ??= objective.hessian(at)) : objective.hessian(at);
   let hessian = hessianAt(point);
@@ -113,7 +117,7 @@ async function iterate(
     isDiagonal: isNearlyDiagonal(hessian, at.theta.length, 1e-9),
     ridge: RIDGE * information,
   });
-  const tilts = !loss.quadratic && !loss.coupled && !binned && objective.outputs === 1 && layout.start.length > 0;
+  const tilts = !isDependent && !loss.quadratic && !loss.coupled && !binned && objective.outputs === 1 && layout.start.length > 0;
   const reach = layout.start.map(() => (loss.quadratic ? Infinity : 6));
   let lastMove = layout.start.map(() => 0);
   let fit = new WorkingFit(modelAt(point), layout.start);
@@ -124,6 +128,7 @@ async function iterate(
   if (scoring.criterion !== 'reml' && !layout.isWarm && (loss.quadratic || score(fit, scoring) === Infinity))
     fit = scanSmoothing(fit, scoring, layout);
   let iterations = 0;
+  let blockRounds = 0;
   let converged = false;
   while (!converged && iterations < maxIterations) {
     await checkpoint(options.signal);
@@ -137,7 +142,12 @@ async function iterate(
       fit = new WorkingFit({ ...fit.model, tilt }, rho);
     }
     let settled = rho.length === 0;
-    if (!settled && isNear) {
+    if (!settled && isNear && isDependent) {
+      const dispersion = scoring.dispersion ?? estimateDispersion(objective.likelihood, point, undefined, fit, scoring.observations, 'usual');
+      // The design effects move with the residuals, and may never quite rest.
+      if (++blockRounds > MOST_BLOCK_ROUNDS) settled = true;
+      else ({ fit, settled } = smoothForBlocks(fit, designEffects(design, objective, point, fit), dispersion, layout));
+    } else if (!settled && isNear) {
       const [lower, upper] = [-1, 1].map((sign) =>
         clamp(
           rho.map((value, k) => value + sign * reach[k]),
@@ -176,9 +186,10 @@ async function iterate(
   const deviance = point.deviance - 2 * objective.linear.reduce((total, value, j) => total + value * point.theta[j], 0);
   const dispersion =
     scoring.dispersion ??
-    estimateDispersion(point, loss.quadratic ? deviance : undefined, fit, scoring.observations, estimator);
+    estimateDispersion(objective.likelihood, point, loss.quadratic ? deviance : undefined, fit, scoring.observations, estimator);
+  const { covariance, robust } = coordinateCovariance({ design, objective, point, fit, binned }, dispersion, bands);
   return {
-    ...describeFit(design, objective, fit, point.theta, dispersion, layout.lambdasAt(fit.rho)),
+    ...describeFit(design, objective, fit, point.theta, covariance, layout.lambdasAt(fit.rho)),
     eta: objective.likelihood.predictor(point.fitted),
     deviance,
     nullDeviance,
@@ -188,6 +199,7 @@ async function iterate(
     converged,
     iterations,
     binned,
+    robust,
   };
 }
 
@@ -206,6 +218,8 @@ function scoringOf(
     const remedy = 'Give the option "dispersion", or use "gcv" or "reml"';
     throw new SummandError('invalid-option', `The criterion "ubr" needs the variance of the noise. ${remedy}.`);
   }
+  if (criterion !== 'reml' && dependentBlocks(likelihood.response))
+    throw new SummandError('incompatible', `The criterion "${criterion}" cannot allow for groups or time. Use "reml".`);
   const dfCost = checkNumber('dfCost', options.dfCost ?? 1, { above: 0 });
   return { criterion, observations, dispersion, dfCost, floor: 1e-20 * Math.abs(nullDeviance) + 1e-150 };
 }

@@ -91,7 +91,7 @@ function job(source: TableInput, options: MultiResponseOptions, reserved?: reado
   const data = prepareData(
     source,
     { ...options, target: targets[0], family: 'gaussian' },
-    { reserved, named: namedColumns(options), extraTargets: targets.slice(1) },
+    { reserved, levelsForCodes: !options.smoother, named: namedColumns(options), extraTargets: targets.slice(1) },
   );
   for (const { name, values } of responsesOf(data.response)) {
     const [least, greatest] = extent(values);

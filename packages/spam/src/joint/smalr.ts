@@ -58,7 +58,7 @@ function ownKeys(): string[] {
 function job(source: TableInput, options: SmalrOptions, reserved?: readonly string[]): PathJob<Settings> {
   const { screen } = options;
   if (screen !== undefined) checkNumber('screen', screen, { integer: true, min: 1 });
-  const data = prepareData(source, { ...options, family: 'multinomial' }, { reserved, named: namedColumns(options) });
+  const data = prepareData(source, { ...options, family: 'multinomial' }, { reserved, levelsForCodes: !options.smoother, named: namedColumns(options) });
   const { name, values, classes = [] } = data.response;
   const sizes = classes.map((_, k) => values.reduce((count, value) => count + Number(value === k), 0));
   if (sizes.includes(1)) {

@@ -1,5 +1,6 @@
 // How much SPOT's curves vary: refits on bootstrap samples of the rows, at the λ and a that were chosen on all of them.
 import { fitBest, predictorOn, takeRows, type AdditiveModel, type RefitShared } from '@summand/additive';
+import { independentKeys } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -48,7 +49,7 @@ export async function spotBootstrap(
   data: TableInput,
   options: SpotOptions & TuningOptions & { readonly resamples?: number },
 ): Promise<SpotBootstrap> {
-  checkKeys('spotBootstrap', options, [...spotKeys(), ...tuningKeys, 'resamples']);
+  checkKeys('spotBootstrap', options, [...independentKeys(spotKeys()), ...tuningKeys, 'resamples']);
   const { executor = inlineExecutor, signal, onProgress } = options;
   const count = checkNumber('resamples', options.resamples ?? 20, { integer: true, min: 1 });
   const jobs = spotJobs(data, options);

@@ -112,7 +112,7 @@ export function spotJobs(
     knots: checkChoice('responseKnots', options.responseKnots ?? 'quantile', ['quantile', 'even'] as const),
   };
   const reserved = options.tuner?.columns;
-  const prepared = prepareData(source, { ...options, family: 'gaussian' }, { reserved, named: namedColumns(options) });
+  const prepared = prepareData(source, { ...options, family: 'gaussian' }, { reserved, levelsForCodes: true, named: namedColumns(options) });
   const data: PreparedData = { ...prepared, warnings: [...prepared.warnings, ...checkTies(prepared.response)] };
   const terms = planTerms(data, { ...options, basis: options.basis ?? bspline({ df: 6, outliers: 'clamp' }) });
   return penalties.map((penalty) => ({

@@ -18,15 +18,17 @@ type MakeBlock = (basis: BasisReader, state: Json, columns: readonly Column[]) =
 
 /**
  * Lets a basis take a numeric column with gaps. A missing value is read as the median, and one more function, the
- * last, marks those rows: they get a level of their own, within the same term. It adds nothing to the roughness.
+ * last, marks those rows: they get a level of their own, within the same term. Each of the `special` values gets
+ * one too, before it. They add nothing to the roughness.
  */
-export function withMissing(basis: Basis): Basis {
+export function withMissing(basis: Basis, special: readonly number[] = []): Basis {
   const { roughness } = basis;
+  const marked = [...special, NaN];
   return {
-    ...withMissingReader(basis, blockOf, gramOf),
+    ...withMissingReader(basis, special, blockOf, gramOf),
     learn(columns, { weights, warn }): MissingState {
       const x = numericValues('with-missing', columns);
-      const seen = Int32Array.from(x.keys()).filter((row) => !Number.isNaN(x[row]));
+      const seen = Int32Array.from(x.keys()).filter((row) => !marked.includes(x[row]));
       const known =
         seen.length > 0
           ? (takeColumn(columns[0], seen) as NumericColumn)
@@ -35,31 +37,33 @@ export function withMissing(basis: Basis): Basis {
       const inner = basis.learn([known], context);
       return { fill: quantiles(known.values, [0.5])[0], inner };
     },
-    roughness: roughness && (({ inner }: MissingState) => bordered(roughness.call(basis, inner))),
+    roughness: roughness && (({ inner }: MissingState) => marked.reduce(bordered, roughness.call(basis, inner))),
   };
 }
 
 export function withMissingReader(
   basis: BasisReader,
+  special: readonly number[],
   makeBlock: MakeBlock,
   makeGram?: typeof gramOf,
 ): BasisReader<MissingState> {
   return {
     name: 'with-missing',
-    options: { basis: describeComponent(basis) },
+    options: { basis: describeComponent(basis), ...(special.length > 0 && { special: [...special] }) },
     block({ fill, inner }, columns) {
       const values = numericValues('with-missing', columns).slice();
-      const gaps: number[] = [];
-      for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) gaps.push(i);
-      for (const row of gaps) values[row] = fill;
-      return withIndicator(
-        makeBlock(basis, inner, [{ type: 'numeric', name: columns[0].name, values }]),
-        gaps,
-        makeGram,
-      );
+      const marked = [...special, NaN].map((code) => {
+        const rows: number[] = [];
+        for (let i = 0; i < values.length; i++) if (values[i] === code || Object.is(values[i], code)) rows.push(i);
+        return rows;
+      });
+      for (const row of marked.flat()) values[row] = fill;
+      const curve = makeBlock(basis, inner, [{ type: 'numeric', name: columns[0].name, values }]);
+      return marked.reduce((block, rows) => withIndicator(block, rows, makeGram), curve);
     },
     checkState(state) {
       checkShape<MissingState>(state, { fill: 'number', inner: 'any' }, 'state');
+      checkShape(special, ['number'], 'the special values');
       basis.checkState?.(state.inner);
     },
   };

@@ -1,6 +1,7 @@
 // The exponential families, with their canonical links. Each value is half the deviance.
-import { checkKeys, quote, SummandError, type ErrorMeasure, type Loss, type Response } from '@summand/kernel';
-import { randomBinomial, randomPoisson } from '@summand/numerics';
+import { checkKeys, checkNumber, quote, SummandError, type ErrorMeasure, type Loss, type PilotFit, type Response } from '@summand/kernel';
+import { randomBinomial, randomPoisson, sum } from '@summand/numerics';
+import { observationCount } from '@summand/numerics/internal';
 
 /** Squared error, Σw(y − η)²/2. */
 export function gaussian(options: Record<string, never> = {}): Loss {
@@ -41,6 +42,7 @@ export function binomial(options: Record<string, never> = {}): Loss {
       const { values, weights } = response;
       const saturated = weightedTotal(response, (y) => timesLog(y) + timesLog(1 - y));
       return {
+        saturated: -saturated,
         evaluate(eta, gradient, curvature) {
           let total = saturated;
           for (let i = 0; i < values.length; i++) {
@@ -69,12 +71,22 @@ export function binomial(options: Record<string, never> = {}): Loss {
   };
 }
 
+export type PoissonOptions = {
+  /** How many times their mean the variance of the counts is. The default is 1. */
+  readonly dispersion?: number;
+  /** Estimate the dispersion from the fit, as quasi-Poisson does, but never below 1. It is set when the family is inferred. */
+  readonly quasi?: boolean;
+};
+
 /** Poisson loss with the log link, for counts and rates. */
-export function poisson(options: Record<string, never> = {}): Loss {
-  checkKeys('poisson', options, []);
+export function poisson(options: PoissonOptions = {}): Loss {
+  checkKeys('poisson', options, ['dispersion', 'quasi']);
+  const dispersion = checkNumber('dispersion', options.dispersion ?? 1, { above: 0 });
   return {
     name: 'poisson',
-    dispersion: 1,
+    ...((options.quasi ?? options.dispersion) !== undefined && { options: { ...options, dispersion } }),
+    dispersion,
+    learn: options.quasi ? (fit) => poisson({ dispersion: overdispersion(fit) }) : undefined,
     predictors: [{ scale: 'log rate' }],
     bind(response) {
       checkRange(response, 'poisson', Infinity, 'values of 0 or more');
@@ -97,8 +109,16 @@ export function poisson(options: Record<string, never> = {}): Loss {
     link: (mean) => mean.map(Math.log),
     variance: (mean) => mean,
     simulate: (eta, { weights }, _dispersion, random) =>
-      eta.map((value, i) => randomPoisson(weights[i] * Math.exp(value), random) / weights[i]),
+      eta.map((value, i) => (dispersion * randomPoisson((weights[i] * Math.exp(value)) / dispersion, random)) / weights[i]),
   };
+}
+
+/** Pearson's estimate, or 1 if it is not two standard errors above that. */
+function overdispersion({ response, eta, degreesOfFreedom }: PilotFit): number {
+  const { values, weights } = response;
+  const left = Math.max(1, observationCount(response) - degreesOfFreedom);
+  const estimate = sum(eta.map((log, i) => weights[i] * (values[i] - Math.exp(log)) ** 2 * Math.exp(-log) || 0)) / left;
+  return estimate > 1 + 2 * Math.sqrt(2 / left) && estimate < Infinity ? estimate : 1;
 }
 
 /** The measure of a loss that is reported as it is, and not doubled into a deviance. */

@@ -21,6 +21,7 @@ export function quantile(options: QuantileOptions = {}): Loss {
     name: 'quantile',
     options: { ...options, tau },
     smoothedKink: true,
+    unsmoothed: checkLoss(tau),
     measure: halfDeviance('check loss'),
     learn: options.bandwidth === undefined ? (fit) => quantile({ tau, bandwidth: learnBandwidth(fit) }) : undefined,
     bind({ values, weights }) {
@@ -42,6 +43,17 @@ export function quantile(options: QuantileOptions = {}): Loss {
         },
       };
     },
+  };
+}
+
+function checkLoss(tau: number): Loss {
+  const cost = (residual: number): number => residual * (tau - Number(residual < 0));
+  return {
+    name: 'check',
+    nonSmooth: true,
+    bind: ({ values, weights }) => ({
+      evaluate: (eta) => values.reduce((total, y, i) => total + weights[i] * cost(y - eta[i]), 0),
+    }),
   };
 }
 

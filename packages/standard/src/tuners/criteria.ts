@@ -1,4 +1,4 @@
-// Tuners that read the training fit and its degrees of freedom. n is the number of rows and D the deviance.
+// Tuners that read the training fit and its degrees of freedom. n is the number of observations and D the deviance.
 import {
   checkKeys,
   checkNumber,
@@ -9,7 +9,7 @@ import {
   type Tuner,
   type TuningContext,
 } from '@summand/kernel';
-import { lowest } from '@summand/numerics/internal';
+import { lowest, observationCount } from '@summand/numerics/internal';
 import { kFold } from './k-fold.js';
 
 /**
@@ -23,7 +23,7 @@ export function cp(options: { readonly variance?: number } = {}): Tuner {
     name: 'cp',
     options: { ...options },
     async choose(context) {
-      const n = context.table.rowCount;
+      const n = observationCount(context.response);
       const variance = options.variance ?? context.loss.dispersion ?? (await estimateVariance(context));
       return minimise('Cp', context, (point) => (point.deviance + 2 * variance * point.degreesOfFreedom) / n);
     },
@@ -36,7 +36,7 @@ export function gcv(options: Record<string, never> = {}): Tuner {
   return {
     name: 'gcv',
     choose(context) {
-      const n = context.table.rowCount;
+      const n = observationCount(context.response);
       return minimise('GCV', context, ({ deviance, degreesOfFreedom: df }) =>
         df < n ? deviance / n / (1 - df / n) ** 2 : Infinity,
       );
@@ -53,17 +53,17 @@ export function aic(options: Record<string, never> = {}): Tuner {
 /** Schwarz's criterion, −2·log-likelihood + df·log n. */
 export function bic(options: Record<string, never> = {}): Tuner {
   checkKeys('bic', options, []);
-  return informationCriterion('bic', (point, { table }) => point.degreesOfFreedom * Math.log(table.rowCount));
+  return informationCriterion('bic', (point, { response }) => point.degreesOfFreedom * Math.log(observationCount(response)));
 }
 
 /** Extended BIC (Chen and Chen, 2008): BIC + 2γ·log C(candidate terms, selected terms). The default γ is 0.5. */
 export function ebic(options: { readonly gamma?: number } = {}): Tuner {
   checkKeys('ebic', options, ['gamma']);
   const gamma = checkNumber('gamma', options.gamma ?? 0.5, { min: 0 });
-  const tuner = informationCriterion('ebic', ({ degreesOfFreedom, termCount }, { table, candidateCount }) => {
+  const tuner = informationCriterion('ebic', ({ degreesOfFreedom, termCount }, { response, candidateCount }) => {
     let logModels = 0;
     for (let k = 0; k < termCount; k++) logModels += Math.log((candidateCount - k) / (k + 1));
-    return degreesOfFreedom * Math.log(table.rowCount) + 2 * gamma * logModels;
+    return degreesOfFreedom * Math.log(observationCount(response)) + 2 * gamma * logModels;
   });
   return { ...tuner, options: { gamma } };
 }
@@ -76,7 +76,7 @@ function informationCriterion(name: string, charge: (point: PathPoint, context: 
   return {
     name,
     choose(context) {
-      const n = context.table.rowCount;
+      const n = observationCount(context.response);
       const { dispersion } = context.loss;
       return minimise(name.toUpperCase(), context, (point) => {
         if (dispersion !== undefined) return point.deviance / dispersion + charge(point, context);
@@ -95,7 +95,7 @@ function minimise(criterion: string, { points }: TuningContext, score: (point: P
 /** If the cross-validated fit leaves no residual degrees of freedom, the nearest sparser one that does stands in. */
 async function estimateVariance(context: TuningContext): Promise<number> {
   const { index } = await kFold().choose(context);
-  const residualDf = (point: PathPoint): number => context.table.rowCount - point.degreesOfFreedom - 1;
+  const residualDf = (point: PathPoint): number => observationCount(context.response) - point.degreesOfFreedom - 1;
   const point = context.points.slice(0, index + 1).findLast((candidate) => residualDf(candidate) >= 1);
   if (point) return point.deviance / residualDf(point);
   const target = quote(context.response.name);

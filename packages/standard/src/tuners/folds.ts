@@ -21,10 +21,26 @@ export interface DealOptions {
   readonly stratify?: boolean;
 }
 
-/** A split for each fold. `count` defaults to 10, or 5 above 10,000 rows, or as many as there are rows or groups. */
+/**
+ * A split for each fold. `count` defaults to 10, or 5 above 10,000 rows, or as many as there are rows or groups. Rows in
+ * time order are tested on stretches of their later half, the latest first, each after training on all before it.
+ */
 export function dealFolds(dealt: Dealt, count: number | undefined, random: Random, options: DealOptions = {}): Split[] {
+  if (!dealt.time || options.groups) return dealParts(dealt, count, random, options);
+  const stretches = count ?? (dealt.weights.length > 10_000 ? 5 : 10);
+  const groupFolds = dealt.groups && dealParts(dealt, Math.min(stretches, new Set(dealt.groups).size), random);
+  const splits = range(stretches).map((k) => {
+    const split = laterSplit(dealt.time!, 1 - (k + 1) / (2 * stretches), 1 - k / (2 * stretches));
+    return groupFolds ? withNewGroups(split, dealt.groups!, groupFolds[k % groupFolds.length].testRows) : split;
+  });
+  return usable(splits);
+}
+
+/** Parts of equal size that keep each block of rows together, whatever their order in time. */
+export function dealParts(dealt: Dealt, count: number | undefined, random: Random, options: DealOptions = {}): Split[] {
   const rowCount = dealt.weights.length;
-  const groups = options.groups && rowsByLabel(options.groups);
+  const labels = options.groups ?? dealt.blocks;
+  const groups = labels && rowsByLabel(labels);
   const available = groups?.length ?? rowCount;
   checkEnough(count ?? 2, available, groups ? 'groups' : 'rows');
   const folds = count ?? Math.min(available, rowCount > 10_000 ? 5 : 10);
@@ -34,13 +50,53 @@ export function dealFolds(dealt: Dealt, count: number | undefined, random: Rando
   return range(folds).map((fold) => splitRows(rowCount, (row) => foldOf[row] === fold));
 }
 
-/** One split that holds out this share of the rows. */
+/** One split that holds out about this share of the rows: the latest, or whole groups, or any. */
 export function dealHoldOut(dealt: Dealt, fraction: number, random: Random, options: DealOptions = {}): Split {
-  const isTest = new Uint8Array(dealt.weights.length);
-  dealingOrder(dealt, random, options).forEach(
-    (row, k) => (isTest[row] = Number(Math.round((k + 1) * fraction) > Math.round(k * fraction))),
-  );
+  const { time, groups, blocks, weights } = dealt;
+  if (time) {
+    const split = laterSplit(time, 1 - fraction, 1);
+    const unseen = groups && dealHoldOut({ weights, blocks }, fraction, random).testRows;
+    return usable([unseen ? withNewGroups(split, groups, unseen) : split])[0];
+  }
+  const isTest = new Uint8Array(weights.length);
+  if (blocks) {
+    let count = 0;
+    for (const group of shuffle(rowsByLabel(blocks), random).slice(1)) {
+      if (count > 0 && count + group.length / 2 > fraction * weights.length) break;
+      for (const row of group) isTest[row] = 1;
+      count += group.length;
+    }
+  } else {
+    const isPicked = (k: number): boolean => Math.round((k + 1) * fraction) > Math.round(k * fraction);
+    dealingOrder(dealt, random, options).forEach((row, k) => (isTest[row] = Number(isPicked(k))));
+  }
   return splitRows(isTest.length, (row) => isTest[row] === 1);
+}
+
+/** Tests the rows between two quantiles of time, and trains on those before. Rows of one time stay on one side. */
+function laterSplit(time: Float64Array, from: number, to: number): Split {
+  const sorted = time.toSorted();
+  const [start, end] = [from, to].map((share) => sorted[Math.round(share * sorted.length)] ?? Infinity);
+  const all = new Int32Array(time.length).map((_, row) => row);
+  return {
+    rows: all.filter((row) => time[row] < start),
+    testRows: all.filter((row) => time[row] >= start && time[row] < end),
+  };
+}
+
+/** Takes the groups of `unseen` out of training, and then tests only groups that training lacks. */
+function withNewGroups({ rows, testRows }: Split, groups: Int32Array, unseen: Int32Array): Split {
+  const groupsOf = (own: Int32Array): Set<number> => new Set(own.map((row) => groups[row]));
+  const [barred, tested] = [groupsOf(unseen), groupsOf(testRows)];
+  const training = rows.filter((row) => !(barred.has(groups[row]) && tested.has(groups[row])));
+  const known = groupsOf(training);
+  return { rows: training, testRows: testRows.filter((row) => !known.has(groups[row])) };
+}
+
+function usable(splits: readonly Split[]): Split[] {
+  const kept = splits.filter(({ rows, testRows }) => rows.length > 1 && testRows.length > 0);
+  if (kept.length > 0) return kept;
+  throw new SummandError('too-few-rows', 'There are too few different times to test on later rows. Leave out "time".');
 }
 
 /** A split for each different label, which holds out the rows that have it. */
@@ -48,6 +104,11 @@ export function givenFolds(labels: ArrayLike<unknown>): Split[] {
   const distinct = [...new Set(Array.from(labels))];
   checkEnough(2, distinct.length, 'different fold labels');
   return distinct.map((label) => splitRows(labels.length, (row) => labels[row] === label));
+}
+
+/** What the folds of these rows test, in words that follow "cross-validation". */
+export function describeFolds({ groups, time }: Dealt): string {
+  return time ? ` on later rows${groups ? ' of new groups' : ''}` : groups ? ' on new groups' : '';
 }
 
 export function splitRows(rowCount: number, isTest: (row: number) => boolean): Split {

@@ -8,7 +8,7 @@ import {
   type TuningContext,
 } from '@summand/kernel';
 import { lowest } from '@summand/numerics/internal';
-import { dealFolds, givenFolds, type Split } from './folds.js';
+import { dealFolds, describeFolds, givenFolds, type Split } from './folds.js';
 import { copyLabels, readLabels, type RowLabels } from './labels.js';
 import { checkMeasure, readScore, type Measure } from './scores.js';
 
@@ -60,7 +60,8 @@ export function kFold(options: KFoldOptions = {}): Tuner {
               0,
               scores.findIndex((score) => score <= scores[best] + standardErrors[best]),
             );
-      const criterion = `${folds.length}-fold cross-validation${rule === 'min' ? '' : ', one-standard-error rule'}`;
+      const tested = (given ?? groups) ? '' : describeFolds(context.response);
+      const criterion = `${folds.length}-fold cross-validation${tested}${rule === 'min' ? '' : ', one-standard-error rule'}`;
       return { index, criterion, scores, standardErrors, heldOut: measure };
     },
   };
@@ -81,7 +82,7 @@ async function crossValidate(
   const scores = byPoint.map(average);
   const standardErrors = byPoint.map((values, index) =>
     Number.isFinite(scores[index])
-      ? Math.sqrt(average(values.map((value) => (value - scores[index]) ** 2)) / (folds.length - 1))
+      ? Math.sqrt(average(values.map((value) => (value - scores[index]) ** 2)) / Math.max(1, folds.length - 1))
       : Infinity,
   );
   return { scores, standardErrors };

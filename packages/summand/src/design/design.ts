@@ -113,8 +113,18 @@ export class Design {
     });
   }
 
+  /** A column of ones, and then the parts' values. */
+  matrix(parts: readonly Part[], out?: Float64Array): Float64Array {
+    const { rowCount } = this;
+    const matrix = out ?? new Float64Array(rowCount * parts.reduce((size, part) => size + part.size, 1));
+    let end = rowCount;
+    matrix.fill(1, 0, end);
+    for (const part of parts) this.writePart(part, matrix.subarray(end, (end += part.size * rowCount)));
+    return matrix;
+  }
+
   /** Writes the part's values end to end. A batch is read once, so it does not store them. */
-  writePart(part: Part, out: Float64Array): void {
+  private writePart(part: Part, out: Float64Array): void {
     const {
       role,
       variables: [variable],

@@ -1,5 +1,6 @@
 // The shapes of a curve within a basis that the user gave: the nearest that it comes to a line, and then its
 // Demmler-Reinsch functions (1975), from the smoothest to the roughest.
+import { measured } from '@summand/additive/internal';
 import type { Basis, Block, Json, NumericColumn } from '@summand/kernel';
 import { addScaled, blockOf, dot, meanAndVariance, quantiles, symmetricEigen, whiten } from '@summand/numerics';
 import { columnsOf, cross, diagonalOf, join, range, sandwich, times } from '@summand/numerics/internal';
@@ -17,7 +18,7 @@ interface GivenCurve {
   readonly state: Json;
   readonly column: NumericColumn;
   readonly block: Block;
-  /** How many of the functions draw the curve. One more may follow, which marks missing values. */
+  /** How many of the functions draw the curve. More may follow, which mark codes and missing values. */
   readonly size: number;
 }
 
@@ -26,9 +27,9 @@ export function givenShapes(curve: GivenCurve, moments: Moments, shares: Float64
   const { block, column } = curve;
   const directions = unitDirections(moments, curve.size);
   if (directions.length === 0) return undefined;
-  const seen = column.values.filter((value) => !Number.isNaN(value));
+  const seen = measured(column);
   const [median] = quantiles(seen, [0.5]);
-  const x = column.values.map((value) => (Number.isNaN(value) ? 0 : value - median));
+  const x = column.values.map((value) => (Number.isNaN(value) || column.special?.includes(value) ? 0 : value - median));
   const [mean, variance] = meanAndVariance(x, shares);
   const products = new Float64Array(block.size);
   block.transposeMultiply(

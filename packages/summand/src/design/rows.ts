@@ -1,9 +1,13 @@
 // The rows that a search learns from. A tall table is read a batch at a time, so that nothing as long as it is stored.
+import { takeValues } from '@summand/kernel';
 import { BlockArena } from '@summand/numerics';
+import { observationCount } from '@summand/numerics/internal';
 import type { Design } from './design.js';
 
 export interface Rows {
   readonly rowCount: number;
+  /** What the rows amount to, given their weights. */
+  readonly observations: number;
   /** The design on each batch in turn. One is valid only until the next is taken. */
   batches(): Iterable<Design>;
   /** The design on all the rows, or on a random sample of them if they come in batches. */
@@ -14,7 +18,7 @@ export interface Rows {
 const BATCH_ROWS = 4096;
 
 export function allRows(design: Design): Rows {
-  return { rowCount: design.rowCount, batches: () => [design], sample: design };
+  return { rowCount: design.rowCount, observations: observationCount(design.data.response), batches: () => [design], sample: design };
 }
 
 export function batchedRows(design: Design, rows: Int32Array, sample: Design): Rows {
@@ -22,6 +26,7 @@ export function batchedRows(design: Design, rows: Int32Array, sample: Design): R
   const edge = (k: number): number => Math.round((k * rows.length) / count);
   return {
     rowCount: rows.length,
+    observations: observationCount({ ...design.data.response, weights: takeValues(design.data.response.weights, rows) }),
     sample,
     *batches() {
       const arena = new BlockArena();

@@ -8,7 +8,7 @@ import { Moments, normalised, rescaled, type Feature } from './features.js';
 import { givenShapes } from './given-shapes.js';
 import { curveShapes, type CurveShapes, type SplineState } from './shapes.js';
 
-/** `gap` marks the rows where a number is missing. */
+/** `gap` marks the rows where a number is missing, or is a code. */
 export type Role = 'line' | 'ramp' | 'waves' | 'gap' | 'levels';
 
 export interface Variable {
@@ -57,15 +57,17 @@ export function learnVariable(
   if (column.type === 'factor' || basis.categorical)
     return { term, block, warnings, ...levelFeatures(range(block.size).map((j) => moments.single(j))) };
 
-  const hasGaps = term.takesMissing !== undefined;
+  // The last functions mark the codes, and then the missing values.
+  const marks = term.basis === basis ? 0 : 1 + (column.special?.length ?? 0);
+  const hasGaps = marks > 0;
   const shapes = given
-    ? givenShapes({ ...term, column, block, size: block.size - Number(hasGaps) }, moments, shares)
+    ? givenShapes({ ...term, column, block, size: block.size - marks }, moments, shares)
     : curveShapes(
         (hasGaps ? (term.state as { inner: unknown }).inner : term.state) as SplineState,
         waveCount,
         block.size,
       );
-  const gap = hasGaps ? normalised([moments.single(block.size - 1)]) : [];
+  const gap = normalised(range(marks).map((k) => moments.single(block.size - 1 - k)));
   return { term, block, warnings, ...curveFeatures(shapes, gap, moments) };
 }
 

@@ -1,4 +1,4 @@
-import { addScaled, crossProduct, dot, sum } from '@summand/numerics';
+import { crossProduct, dot, sum } from '@summand/numerics';
 import type { Part } from '../design/design.js';
 import type { Coefficients } from '../design/terms.js';
 import { diagonalise, type Spectrum } from './evidence.js';
@@ -19,10 +19,7 @@ export function crossProducts(parts: readonly Part[], point: Point): Float64Arra
 function batchProducts(parts: readonly Part[], batch: Batch, matrix: Float64Array): Float64Array[] {
   const { design } = batch;
   const { rowCount } = design;
-  let end = rowCount;
-  matrix.fill(1, 0, end);
-  for (const part of parts) design.writePart(part, matrix.subarray(end, (end += part.size * rowCount)));
-  const working = matrix.subarray(end);
+  const working = design.matrix(parts, matrix).subarray(-rowCount);
   return batch.fitted.map((fitted, k) => {
     const gradient = batch.gradient[k];
     const curvature = batch.curvature[k];
@@ -141,17 +138,4 @@ export class LocalModel {
       return inverse;
     });
   }
-}
-
-/** How much more the scores of a part vary than the model says, since large residuals fall where it is large. At least 1. */
-export function varianceInflation(part: Part, { design, gradient, curvature }: Batch): number {
-  const leverage = new Float64Array(design.rowCount);
-  for (const values of design.values(part))
-    for (let i = 0; i < values.length; i++) leverage[i] += values[i] * values[i];
-  const [squares, expected] = [leverage.slice().fill(0), leverage.slice().fill(0)];
-  gradient.forEach((run, k) => {
-    for (let i = 0; i < run.length; i++) squares[i] += run[i] * run[i];
-    addScaled(expected, 1, curvature[k]);
-  });
-  return Math.max(1, dot(leverage, squares) / sum(squares) / (dot(leverage, expected) / sum(expected)) || 1);
 }

@@ -1,6 +1,6 @@
 import { likelihoodOf } from '@summand/additive/internal';
 import { addScaled, dot, scale, sum } from '@summand/numerics';
-import { fitIntercepts, type Accepts, type Likelihood } from '@summand/solver/internal';
+import { fitIntercepts, scoreSquares, type Accepts, type Likelihood } from '@summand/solver/internal';
 import type { Design, Part } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
 import type { Coefficients } from '../design/terms.js';
@@ -68,11 +68,12 @@ export class Evaluator {
     let loss = 0;
     let squares = 0;
     for (const batch of batches()) {
+      const { response } = batch.design.data;
       loss += batch.loss;
       batch.gradient.forEach((run, k) => {
         slopes[k] += sum(run);
         curvatures[k] += sum(batch.curvature[k]);
-        squares += dot(run, run);
+        squares += response.weightsAre === 'counts' ? sum(scoreSquares(response, run)) : dot(run, run);
       });
     }
     return { intercept, parts, loss, slopes, curvatures, squares, batches, sample: () => evaluate(rows.sample) };
@@ -105,13 +106,11 @@ export class Evaluator {
    * family says, so that overdispersed counts do not make every column look significant.
    */
   dispersion({ squares, curvatures }: Point, degreesOfFreedom: number): number {
-    const { rowCount, sample } = this.rows;
-    const { loss, response } = sample.data;
-    if (loss.dispersion !== undefined && (response.classes || loss.coupled)) return loss.dispersion;
-    return Math.max(
-      loss.dispersion ?? Number.MIN_VALUE,
-      ((squares / sum(curvatures)) * rowCount) / Math.max(1, rowCount - degreesOfFreedom / this.outputs - 1),
-    );
+    const { loss, response, dispersion } = this.likelihood;
+    if (dispersion !== undefined && (response.classes || loss.coupled)) return dispersion;
+    const count = Math.max(this.rows.rowCount, this.rows.observations);
+    const left = Math.max(1, count - degreesOfFreedom / this.outputs - 1);
+    return Math.max(dispersion === undefined || !loss.dispersion ? Number.MIN_VALUE : dispersion, ((squares / sum(curvatures)) * count) / left);
   }
 
   /** Coefficients times a power of each predictor's unit. The first power puts them on the scale of the predictors. */
@@ -131,10 +130,7 @@ export class Evaluator {
     likelihood.runs(whole).forEach((run, k) => addScaled(run, 1, fitted[k]));
     const { loss, gradient, curvature } = likelihood.at(whole);
     scale(curvature, this.calibration);
-    if (likelihood.isLocation) {
-      const average = likelihood.averageCurvature(whole, curvature);
-      curvature.set(data.response.weights.map((weight) => weight * average));
-    }
+    if (likelihood.isLocation) curvature.set(likelihood.steadyCurvature(whole, curvature));
     return { design, loss, fitted, gradient: likelihood.runs(gradient), curvature: likelihood.runs(curvature) };
   }
 }

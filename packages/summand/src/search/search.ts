@@ -2,12 +2,14 @@
 // steps on a quadratic model of the most promising ones, and moves the coefficients to their new mode.
 import type { AdditiveFit } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
+import { dependentBlocks } from '@summand/numerics/internal';
 import type { Design, Part } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
 import { toAdditiveFit, type Coefficients } from '../design/terms.js';
 import type { Variable } from '../design/variable.js';
 import { bestVariance } from './evidence.js';
-import { crossProducts, LocalModel, varianceInflation } from './local-model.js';
+import { designEffects, varianceInflation } from './inflation.js';
+import { crossProducts, LocalModel } from './local-model.js';
 import { findMode } from './mode.js';
 import { Evaluator, type Point } from './point.js';
 import { Prices } from './prices.js';
@@ -54,7 +56,7 @@ export class Search {
     this.evaluator = new Evaluator(rows);
     const point = this.evaluator.nullPoint();
     this.start = { point, variances: new Map(), degreesOfFreedom: 0, dispersion: this.evaluator.dispersion(point, 0) };
-    this.restraint = design.data.loss.dispersion === undefined ? 0 : RESTRAINT;
+    this.restraint = design.data.loss.dispersion === undefined || design.data.response.relativeWeights ? 0 : RESTRAINT;
   }
 
   /** Goes on from a model until no part is worth adding or dropping. */
@@ -120,20 +122,24 @@ export class Search {
 
   /** The restricted maximum-likelihood dispersion of a quadratic loss. */
   profiled(local: LocalModel): number {
-    return Math.max(local.penalisedSquares / (this.rows.rowCount - 1), 1e-11 * this.start.dispersion);
+    return Math.max(local.penalisedSquares / (this.rows.observations * (1 - 1 / Math.max(this.rows.rowCount, this.rows.observations))), 1e-11 * this.start.dispersion);
   }
 
   private rules(local: LocalModel, found: Found, named: ReadonlySet<Part>, leastRank: number): StepRules {
     const { design } = this;
     const { quadratic } = design.data.loss;
     const inflations = new Map<Part, number>();
+    const effects = dependentBlocks(design.data.response) && designEffects(local, found.point, design);
+    // With unequal weights the residuals may show more variance than the weights imply.
+    const least = design.data.response.weightsAre === 'precision' ? this.evaluator.dispersion(found.point, found.degreesOfFreedom) / found.dispersion : 1;
     return {
-      dispersion: () => (quadratic ? this.profiled(local) : found.dispersion),
+      dispersion: (part) => (quadratic ? this.profiled(local) : found.dispersion) * Math.max(1, least) * (effects?.get(part) ?? 1),
       inflation(part) {
+        if (effects) return 1;
         if (!inflations.has(part)) inflations.set(part, varianceInflation(part, found.point.sample()));
         return inflations.get(part)!;
       },
-      prices: () => new Prices(local.variances.keys(), design.variables.length, this.rows.rowCount, named, leastRank),
+      prices: () => new Prices(local.variances.keys(), design.variables.length, this.rows.observations, named, leastRank),
       restraint: this.restraint,
       mostAdded: Math.max(6, found.variances.size),
       mostParts: Math.min(MOST_PARTS, this.rows.rowCount / 2),

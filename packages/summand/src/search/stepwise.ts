@@ -5,8 +5,8 @@ import type { LocalModel } from './local-model.js';
 import type { Prices } from './prices.js';
 
 export interface StepRules {
-  /** It may change as the model does. */
-  dispersion(): number;
+  /** That of a part's scores. It may change as the model does. */
+  dispersion(part: Part): number;
   /** By how much a part's scores are discounted when it is weighed against its price. */
   inflation(part: Part): number;
   prices(): Prices;
@@ -40,7 +40,7 @@ function addParts(local: LocalModel, rules: StepRules, allowed: number): number 
   let prices = rules.prices();
   let added = 0;
   const weigh = (part: Part): { part: Part; surplus: number; at: number } => {
-    const { gain } = bestVariance(local.spectrum(part), rules.dispersion() * rules.inflation(part), rules.restraint);
+    const { gain } = bestVariance(local.spectrum(part), rules.dispersion(part) * rules.inflation(part), rules.restraint);
     return { part, surplus: gain - prices.of(part, false), at: added };
   };
   let queue = allowed > 0 ? local.pool.filter((part) => !local.variances.has(part)).map(weigh) : [];
@@ -53,7 +53,7 @@ function addParts(local: LocalModel, rules: StepRules, allowed: number): number 
     else {
       local.setVariance(
         front.part,
-        bestVariance(local.spectrum(front.part), rules.dispersion(), rules.restraint).variance,
+        bestVariance(local.spectrum(front.part), rules.dispersion(front.part), rules.restraint).variance,
       );
       queue.shift();
       added++;
@@ -71,7 +71,7 @@ function reviseParts(local: LocalModel, rules: StepRules): { dropped: number; ga
   let [dropped, gained] = [0, 0];
   for (const [part, current] of [...local.variances].reverse()) {
     const spectrum = local.spectrum(part);
-    const dispersion = rules.dispersion();
+    const dispersion = rules.dispersion(part);
     const { variance, gain } = bestVariance(spectrum, dispersion, restraint);
     const inflation = rules.inflation(part);
     const discounted = inflation === 1 ? gain : bestVariance(spectrum, dispersion * inflation, restraint).gain;

@@ -55,7 +55,10 @@ export function resultOf(chosen: Chosen, plan: Plan, variance: number | undefine
   const eta = trial.predictor();
   const fitted = loss.mean?.(eta, 1) ?? eta;
   return Object.assign(model, {
-    fitted: fitted.length === sample.source.rowCount ? fitted : model.predict(sample.source),
+    fitted:
+      fitted.length === sample.source.rowCount && response.weightsAre !== 'counts'
+        ? fitted
+        : model.predict(sample.source),
     residuals: inSourceOrder(
       sample,
       fitted.map((value, i) => response.values[i] - value),

@@ -15,14 +15,14 @@ import type { Rows } from '@summand/numerics/internal';
 import { linearValues, type LinearColumn } from '../model/inputs.js';
 
 /** Which columns of a table play which part. */
-export interface CurveData extends Pick<DataOptions, 'target' | 'weights'> {
+export interface CurveData extends Pick<DataOptions, 'target' | 'weights' | 'weightsAre'> {
   /** The numeric column to smooth against. Rows where it is missing are left out. */
   readonly x: string;
   /** Columns that enter linearly beside the curve. One of labels gets a term for each level after the first. */
   readonly linear?: readonly string[];
 }
 
-export const curveDataKeys = ['x', 'target', 'weights', 'linear'];
+export const curveDataKeys = ['x', 'target', 'weights', 'weightsAre', 'linear'];
 
 export interface Sample {
   readonly source: Table;
@@ -42,7 +42,7 @@ const FEWEST_ROWS = 5;
 export function readSample(
   data: TableInput,
   smoothed: readonly string[],
-  { target, weights, linear = [], family = 'gaussian' }: Omit<CurveData, 'x'> & Pick<DataOptions, 'family'>,
+  { target, weights, weightsAre, linear = [], family = 'gaussian' }: Omit<CurveData, 'x'> & Pick<DataOptions, 'family'>,
 ): Sample {
   if (smoothed.some((name) => typeof name !== 'string') || !Array.isArray(linear))
     throw new SummandError(
@@ -55,7 +55,7 @@ export function readSample(
   if (twice !== undefined)
     throw new SummandError('invalid-option', `Column ${quote(twice)} is given two parts to play.`);
   for (const name of smoothed) source.numbers(name);
-  const prepared = prepareData(source, { target, weights, family, columns: names }, { named: names });
+  const prepared = prepareData(source, { target, weights, weightsAre, family, columns: names }, { named: names });
   const warnings = [...prepared.warnings];
   const columns = prepared.table.select(names).columns;
   const gappy = columns.filter(hasMissing);
@@ -93,8 +93,8 @@ export function readSample(
 }
 
 /** Values of the rows that were used, placed among all the user's rows. The others are NaN. */
-export function inSourceOrder({ source, sourceRows }: Sample, values: Float64Array): Float64Array {
-  if (sourceRows.length === source.rowCount) return values;
+export function inSourceOrder({ source, sourceRows, response }: Sample, values: Float64Array): Float64Array {
+  if (sourceRows.length === source.rowCount && response.weightsAre !== 'counts') return values;
   const all = new Float64Array(source.rowCount).fill(NaN);
   sourceRows.forEach((row, i) => (all[row] = values[i]));
   return all;

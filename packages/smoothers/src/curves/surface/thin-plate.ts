@@ -18,7 +18,7 @@ import { diagonalForm } from './diagonal-form.js';
 import { squaredDistances } from './radial.js';
 import { SurfaceModel } from './surface-model.js';
 
-export interface ThinPlateOptions extends Pick<CurveData, 'target' | 'weights'>, RunOptions {
+export interface ThinPlateOptions extends Pick<CurveData, 'target' | 'weights' | 'weightsAre'>, RunOptions {
   /** One to three numeric columns. */
   readonly x: readonly string[];
   /** The weight of the penalty, on the scale that `standardize` gives. */
@@ -41,6 +41,7 @@ export async function thinPlate(
     'x',
     'target',
     'weights',
+    'weightsAre',
     'lambda',
     'df',
     'criterion',
