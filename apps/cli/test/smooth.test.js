@@ -41,6 +41,6 @@ test('test lack-of-fit finds that strength is not linear in age', () => {
   expect(JSON.parse(stdout)).toMatchObject({
     pValue: 0.001,
     statistic: expect.any(Number),
-    reference: { name: 'permutation' },
+    reference: { name: 'bootstrap' },
   });
 });

@@ -14,8 +14,13 @@ const withTarget = (values, options) =>
   prepareData({ x: range(values.length), y: values }, { target: 'y', ...options });
 const changed = (values, row, value) => values.map((own, i) => (i === row ? value : own));
 
+const PRECISION = { weightsAre: 'precision', relativeWeights: false };
+
 test('rows without a target or a weight go, and the rest stay in step', () => {
-  const data = prepare({ y: changed(y, 1, null), w: [1, 2, 0, 3, 4, 5, 6, 7], z }, { weights: 'w', offset: 'z' });
+  const data = prepare(
+    { y: changed(y, 1, null), w: [1, 2, 0, 3, 4, 5, 6, 7], z },
+    { weights: 'w', weightsAre: 'precision', offset: 'z' },
+  );
   expect(data).toMatchObject({
     predictors: ['x'],
     sourceRowCount: 8,
@@ -27,18 +32,19 @@ test('rows without a target or a weight go, and the rest stay in step', () => {
     name: 'y',
     values: vector([0.5, 3, 4, 5, 6, 7]),
     weights: vector([1, 3, 4, 5, 6, 7]),
+    ...PRECISION,
   });
   expect([data.table.numbers('x'), offsetOf(data)]).toEqual([vector([3, 1, 5, 9, 2, 6]), vector([2, 8, 2, 8, 1, 9])]);
   const some = takeRows(data, [3, 1], ['x']);
-  expect(some.response).toEqual({ name: 'y', values: vector([5, 3]), weights: vector([5, 3]) });
+  expect(some.response).toEqual({ name: 'y', values: vector([5, 3]), weights: vector([5, 3]), ...PRECISION });
   expect([some.table.names, offsetOf(some)]).toEqual([['x', 'z'], vector([8, 8])]);
 });
 
 test('the target and the weights may be given as values', () => {
-  const data = prepareData({ x }, { target: y, weights: z, family: 'gaussian' });
+  const data = prepareData({ x }, { target: y, weights: z, weightsAre: 'precision', family: 'gaussian' });
   expect(data).toMatchObject({ familyInferred: false, warnings: [] });
   expect([data.response, offsetOf(data)]).toEqual([
-    { name: 'target', values: vector(y), weights: vector(z) },
+    { name: 'target', values: vector(y), weights: vector(z), ...PRECISION },
     undefined,
   ]);
 });

@@ -21,7 +21,7 @@ const fitOf = (...slopes) => ({
   ],
 });
 const scorerOf = (columns, options, rows = split) =>
-  new Scorer(prepareData({ x, ...columns }, { target: 'y', weights, ...options }), rows);
+  new Scorer(prepareData({ x, ...columns }, { target: 'y', weights, weightsAre: 'precision', ...options }), rows);
 
 test('numbers are scored by their weighted mean squared error, offset included', () => {
   const scorer = scorerOf({ y: [9, 1, 9, 2, 7, 9], shift: [0, 1, 0, 1, 0, 0] }, { offset: 'shift' });

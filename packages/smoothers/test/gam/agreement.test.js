@@ -12,7 +12,7 @@ test.each([
   ['fixedPoisson', { formula: `count ~ ${fixed} + offset(exposure)` }],
   ['fixedSkewed', { formula: 'logged ~ s(skewed, lambda = 1e-9)' }],
 ])('%s agrees with mgcv to 1e-6', async (name, options) => {
-  const model = await gam(data, options);
+  const model = await gam(data, { ...options, bands: 'model' });
   const { estimate, standardError } = link(model);
   expect(apart(estimate, mgcv[name].fit)).toBeLessThan(1e-6);
   expect(apart(standardError, mgcv[name].se)).toBeLessThan(1e-6);

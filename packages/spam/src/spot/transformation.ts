@@ -18,6 +18,7 @@ export function transformedResponse(table: Transformation): Loss {
   return {
     name: 'transformed-response',
     options: { y, h },
+    nonSmooth: true,
     mean,
     bind(response) {
       const squares = gaussian().bind(response);
