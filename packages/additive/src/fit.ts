@@ -130,8 +130,9 @@ export function linearPredictor(
   return eta;
 }
 
-/** The class that each row's predictors favour: by their sign if there is one for a row, otherwise the largest. */
-export function likeliestClasses(eta: Float64Array, rowCount: number): Float64Array {
+/** The class that each row's predictors favour: by the loss's probabilities, or their sign if there is one, or the largest. */
+export function likeliestClasses(eta: Float64Array, rowCount: number, loss?: Loss): Float64Array {
+  if (loss?.probabilities) return likeliestClasses(loss.probabilities(eta), rowCount);
   if (eta.length === rowCount) return eta.map((value) => Number(value > 0));
   const best = new Float64Array(rowCount);
   for (let at = rowCount; at < eta.length; at++) {

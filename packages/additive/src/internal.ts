@@ -12,6 +12,7 @@ export {
   usedLevels,
 } from './data/values.js';
 export { likeliestClasses } from './fit.js';
+export { fitSeparately } from './model/separately.js';
 export { checkTuner, choosePoint, describeChoice, toPoint, type TunablePath } from './path/choose.js';
 export { withLearnedLoss } from './path/path.js';
 export { predictorFor } from './predictor.js';

@@ -47,7 +47,7 @@ export class Scorer {
   score(eta: Float64Array, loss?: Loss): TestScore {
     const deviance = loss ? this.#heldOut(loss) : (this.#whole ??= this.#heldOut(this.data.loss));
     const { target } = this.data.loss;
-    const hasClasses = target === 'binary' || target === 'classes';
+    const hasClasses = target !== undefined && target !== 'numeric';
     return { deviance: deviance(eta) / this.weight, ...(hasClasses && { errorRate: this.wrong(eta) / this.weight }) };
   }
 
@@ -63,7 +63,7 @@ export class Scorer {
   /** The weight of the rows put in the wrong class. */
   wrong(eta: Float64Array): number {
     const { values, weights } = this.#test;
-    const guesses = likeliestClasses(eta, this.data.table.rowCount);
+    const guesses = likeliestClasses(eta, this.data.table.rowCount, this.data.loss);
     return values.reduce((total, y, i) => total + weights[i] * Math.min(1, Math.abs(y - guesses[i])), 0);
   }
 

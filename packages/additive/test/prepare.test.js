@@ -182,7 +182,7 @@ test.each([
   [{}, { family: 'gausian' }, 'invalid-option', 'family "gausian"'],
   [{}, { family: gaussian }, 'invalid-option', 'or a Loss'],
   [{}, { family: {} }, 'invalid-option', 'or a Loss'],
-  [{}, { family: 'binomial' }, 'invalid-target', 'needs two classes, but the target "y" has 8: "0.5"'],
+  [{}, { family: 'binomial' }, 'invalid-target', 'proportions from 0 to 1, but the target "y" has 2 in row 3'],
   [{ y: y.map((value) => -value / 7) }, { family: 'binomial' }, 'invalid-target', 'needs two classes'],
   [
     { x: range(101), y: range(101) },

@@ -1,5 +1,5 @@
 import { readModel, SummandError, type Plugin } from '@summand/kernel';
-import { standardReaders } from '@summand/standard';
+import { families } from '@summand/standard/internal';
 import { gpChain } from './gp/chain.js';
 import { AdditiveGp } from './gp/model.js';
 import { Bann } from './network/model.js';
@@ -8,7 +8,7 @@ import { trainNetwork } from './network/train.js';
 /** Everything in this package, by name. */
 export const bayesPlugin: Plugin = {
   name: '@summand/bayes',
-  losses: standardReaders.losses,
+  losses: families,
   models: { 'additive-gp': (saved) => new AdditiveGp(saved), bann: (saved, registry) => new Bann(saved, registry) },
   tasks: [gpChain, trainNetwork],
 };

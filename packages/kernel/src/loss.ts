@@ -56,6 +56,8 @@ export interface Predictor {
   readonly scale?: string;
   /** Whether an offset is added to it. The default is the first predictor; for classes or several responses, all. */
   readonly takesOffset?: boolean;
+  /** Set on a later predictor that describes the noise about the first, such as a spread. `predict` leaves it out. */
+  readonly describesNoise?: boolean;
 }
 
 /** How the error of a fit is reported. */
@@ -77,8 +79,10 @@ export interface PilotFit {
 
 /** How far predictors are from a response, and what they mean on the scale of that response. */
 export interface Loss extends Component {
-  /** How the target is coded: as it is (the default), as two classes, or as any number of classes. */
-  readonly target?: 'numeric' | 'binary' | 'classes';
+  /** How the target is coded: as it is (the default), as two classes, as any number of classes, or as classes in an `order`. */
+  readonly target?: 'numeric' | 'binary' | 'classes' | 'ordered';
+  /** The numbers that the target may hold, and those in words. A fit names the row of any other. */
+  readonly support?: { readonly needs: string; includes(value: number): boolean };
   /** Set when the curvature does not depend on η. One Newton step is then exact. */
   readonly quadratic?: boolean;
   /** Set when the loss has kinks (check, hinge, square root). Solvers that need a gradient refuse it by name. */
@@ -115,6 +119,19 @@ export interface Loss extends Component {
    * its `options`, and with no `learn`. Fits and calls alternate until the options settle, so `bind` needs a default.
    */
   learn?(fit: PilotFit): Loss;
+  /** How many parameters `learn` estimated for this loss. AIC counts them. */
+  readonly learned?: number;
+  /** The log likelihood of a perfect fit. Less the loss over the dispersion, it is that of any fit, which AIC needs. */
+  saturated?(response: Response, dispersion: number): number;
+  /** For an `ordered` target called `name`: its classes from the lowest up, given the labels that occur. */
+  order?(labels: readonly string[], name: string): readonly string[];
+  /** For an `ordered` target: the probability of each class, as one run of rows for each. */
+  probabilities?(eta: Float64Array): Float64Array;
+  /**
+   * The fit of one of several unlike predictors with the others held, as a problem of its own, whose predictor times
+   * `multiplier` is the one wanted. Methods then select and smooth each separately. It needs `start` and `predictors`.
+   */
+  separate?(output: number, others: PilotFit): { loss: Loss; response: Response; multiplier: number };
   /** Draws new response values from the model with predictors η. */
   simulate?(eta: Float64Array, response: Response, dispersion: number, random: Random): Float64Array;
 }

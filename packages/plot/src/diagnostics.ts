@@ -20,14 +20,23 @@ export function plotResiduals(model: AdditiveModel, data: TableInput, size: Plot
 }
 
 export function hasResiduals({ loss, classes, outputs }: AdditiveModel): boolean {
-  return !loss.coupled && (classes !== undefined || outputs === undefined);
+  return !loss.coupled && (classes !== undefined || outputs === undefined || hasSpread(loss));
+}
+
+function hasSpread({ predictors }: AdditiveModel['loss']): boolean {
+  return predictors?.[1]?.describesNoise ?? false;
 }
 
 export function diagnosticPlots(model: AdditiveModel, table: Table, size: PlotSize): string[] {
   if (model.classes) return [calibration(model, model.classes, table, size)];
   const target = toTableFor(table, [{ name: model.target, type: 'numeric' }]).numbers(model.target);
   const means = model.predict(table);
-  const variances = model.loss.variance?.(means);
+  const variances = hasSpread(model.loss)
+    ? model
+        .predictTable(table)
+        .numbers(`prediction_${model.outputs![1]}`)
+        .map((spread) => spread ** 2)
+    : model.loss.variance?.(means);
   const all = Array.from(means, (fitted, i) => ({
     fitted,
     residual: (target[i] - fitted) / Math.sqrt(variances?.[i] ?? 1),
@@ -89,9 +98,10 @@ function calibration(model: AdditiveModel, classes: readonly string[], table: Ta
       ? Array.from(target.codes, (code) => target.levels[code])
       : Array.from(target.values, String);
   const predictions = model.predictTable(table);
-  const columns = model.outputs
-    ? classes.map((label) => [label, `probability_${label}`])
-    : [[classes[1], 'prediction']];
+  const columns =
+    (model.outputs ?? model.loss.probabilities)
+      ? classes.map((label) => [label, `probability_${label}`])
+      : [[classes[1], 'prediction']];
   const cases = columns.flatMap(([label, name]) =>
     Array.from(predictions.numbers(name), (predicted, i) => ({
       predicted,

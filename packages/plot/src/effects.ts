@@ -54,9 +54,10 @@ export function plotEffect(model: AdditiveModel, term: string, options: EffectPl
     };
   });
   const points = pointsOf(effect, axes);
+  const outputs = effect.term.output === undefined ? model.outputs : undefined;
   const frame = {
     title: `${term} (${effect.term.kind})`,
-    legend: model.outputs?.map((label, k) => ({ label, colour: colourOf(k) })),
+    legend: outputs?.map((label, k) => ({ label, colour: colourOf(k) })),
   };
   if (axes.length === 1)
     return axes[0].labels ? levels(frame, axes[0].labels, points, options) : curves(frame, axes[0], points, options);
@@ -66,7 +67,7 @@ export function plotEffect(model: AdditiveModel, term: string, options: EffectPl
     .map((_, k) => [...new Set(points.map(({ at }) => at[k + 2]))])
     .map((values) => values[values.length >> 1]);
   const slice = points.filter(({ at }) => middle.every((value, k) => at[k + 2] === value));
-  const panels = (model.outputs ?? ['']).map((output, k) =>
+  const panels = (outputs ?? ['']).map((output, k) =>
     pair(
       `${frame.title}${output && `: ${output}`}${middle.length > 0 ? ', a slice' : ''}`,
       axes,

@@ -64,7 +64,8 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
     ...(table?.has(model.target) && hasResiduals(model) ? diagnosticPlots(model, table, SIZE) : []),
     ...(model.statistics.tuning?.scores ? [plotTuning(model, SIZE)] : []),
   ];
-  const sections = [list([...paragraphs[0].slice(1), ...paragraphs[paragraphs.length - 1]]), cautions];
+  const [facts, ...tables] = paragraphs.slice(model.terms.length > 0 ? 2 : 1);
+  const sections = [list([...paragraphs[0].slice(1), ...facts]), cautions];
   if (model.terms.length > 0) {
     const shown = model.selected.slice(0, MOST_PLOTS);
     const bands = model.hasIntervals ? ' Bands are 95% pointwise limits, which take the list of terms as given.' : '';
@@ -84,6 +85,10 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
       ),
     );
   }
+  if (tables.length > 0)
+    sections.push(
+      `<h2>Estimates</h2>\n<pre>${tables.map((lines) => lines.map(escapeMarkup).join('\n')).join('\n\n')}</pre>`,
+    );
   return checks.length > 0 ? [...sections, section('Checks', 'On the training rows.', checks)] : sections;
 }
 

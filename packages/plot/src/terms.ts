@@ -49,7 +49,9 @@ export function plotExplanation(model: AdditiveModel, data: TableInput, options:
   const outputs = model.outputs ?? [model.target];
   const k =
     options.output === undefined
-      ? eta.indexOf(Math.max(...eta))
+      ? model.loss.predictors?.[1]?.describesNoise
+        ? 0
+        : eta.indexOf(Math.max(...eta))
       : outputs.indexOf(checkChoice('output', options.output, outputs));
   const contributions = model.contributions(row);
   const all = model.terms.map(({ name, columns }, j) => ({

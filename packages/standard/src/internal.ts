@@ -1,4 +1,6 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
 export { families } from './losses/index.js';
+export { evidentOrder } from './losses/label-order.js';
+export { checkSupport } from './losses/support.js';
 export { radialPenalty } from './penalties/group.js';
 export { dealFolds, dealHoldOut, dealParts, describeFolds, splitRows, type DealOptions, type Dealt, type Split } from './tuners/folds.js';

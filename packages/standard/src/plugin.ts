@@ -5,6 +5,7 @@ import { cosine, polynomial } from './bases/series.js';
 import { bspline, naturalSpline } from './bases/splines.js';
 import { tensor } from './bases/tensor.js';
 import { withMissing } from './bases/with-missing.js';
+import { families } from './losses/index.js';
 import { elasticNet, lasso } from './penalties/elastic-net.js';
 import { doublePenalty } from './penalties/double.js';
 import { groupLasso, groupMcp, groupScad, groupSica } from './penalties/group.js';
@@ -30,6 +31,7 @@ export const standardPlugin: Plugin = {
     tensor: ({ margins = [] }: { margins?: Component[] }, registry) =>
       tensor(...margins.map((margin) => registry.basis(margin))),
   },
+  losses: families,
   penalties: {
     lasso,
     'elastic-net': elasticNet,

@@ -7,7 +7,7 @@ import { cosineReader, polynomialReader } from './bases/series.js';
 import { splineReader } from './bases/spline-reader.js';
 import { tensorReader } from './bases/tensor.js';
 import { withMissingReader } from './bases/with-missing.js';
-import { families } from './losses/index.js';
+import { familyReaders } from './losses/index.js';
 
 /** What prediction needs of this package, and no more: it brings in no fitting code and no WebAssembly. */
 export const standardReaders: Plugin = {
@@ -28,5 +28,5 @@ export const standardReaders: Plugin = {
         plainBlock,
       ),
   },
-  losses: families,
+  losses: familyReaders,
 };

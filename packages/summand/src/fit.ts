@@ -10,7 +10,7 @@ import {
   type TestError,
   type TrainingData,
 } from '@summand/additive';
-import { learnFromPilots, likelihoodOf, predictorFor } from '@summand/additive/internal';
+import { fitSeparately, learnFromPilots, likelihoodOf, predictorFor } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -53,11 +53,16 @@ export async function fit(source: TableInput, options: FitOptions): Promise<Addi
   checkKeys('fit', options, [...dataOptionKeys, ...runOptionKeys, 'interactions', 'stability', 'basis', 'terms']);
   const { interactions = 'auto', seed } = options;
   if (seed !== undefined) checkNumber('seed', seed, { integer: true });
-  const stabilityOptions = options.stability ? checkStability(options.stability) : undefined;
   const prepared = prepareData(source, options, {
     named: namedColumns({ terms: options.terms, interactions: Array.isArray(interactions) ? interactions : [] }),
     levelsForCodes: true,
   });
+  return fitSeparately(prepared, (data) => fitPrepared(data, options));
+}
+
+async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise<AdditiveModel> {
+  const { interactions = 'auto', seed } = options;
+  const stabilityOptions = options.stability ? checkStability(options.stability) : undefined;
   likelihoodOf(prepared, ACCEPTS);
   const settings = {
     columns: prepared.predictors,

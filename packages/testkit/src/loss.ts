@@ -68,7 +68,9 @@ export async function checkLoss(loss: Loss, options: LossCheckOptions = {}): Pro
 }
 
 function defaultResponse({ target = 'numeric' }: Loss, random: Random): Response {
-  const classes = { numeric: undefined, binary: ['a', 'b'], classes: ['a', 'b', 'c'] }[target];
+  const classes = { numeric: undefined, binary: ['a', 'b'], classes: ['a', 'b', 'c'], ordered: ['1', '2', '3'] }[
+    target
+  ];
   const values = Float64Array.from({ length: 30 }, (_, i) => (classes ? i % classes.length : 1 + random.integer(5)));
   return { name: 'y', values, weights: positives(30, random), classes };
 }

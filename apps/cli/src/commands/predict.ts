@@ -63,7 +63,7 @@ function extraColumns(
   const columns: Column[] = [];
   if (predictive && interval === undefined) throw new SummandError('invalid-option', '--predictive needs --interval.');
   if (interval !== undefined) {
-    if (!model.interval || model.outputs) throw lacks('intervals');
+    if (!model.interval || (model.outputs && !model.loss?.predictors?.[1]?.describesNoise)) throw lacks('intervals');
     if (predictive && !['additive-gp', 'bann'].includes(model.method)) throw lacks('predictive intervals');
     const { lower, upper } = model.interval(table, { level: interval, ...(predictive && { kind: 'prediction' }) });
     columns.push({ type: 'numeric', name: 'lower', values: lower }, { type: 'numeric', name: 'upper', values: upper });

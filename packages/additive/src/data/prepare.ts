@@ -141,7 +141,7 @@ export function prepareRows(source: Table, options: DataOptions, extraTargets: r
   const keep = (table: Table): Table => (sourceRows.length === source.rowCount ? table : table.take(sourceRows));
   const table = keep(source);
   const family = options.family ?? (event === undefined ? undefined : 'cox');
-  const { loss, ...coded } = codeTarget(keep(new Table([target])).columns[0], family, warnings);
+  const { loss, ...coded } = codeTarget(keep(new Table([target])).columns[0], family, warnings, sourceRows);
   const extra = extras.map(({ name }) => ({
     name,
     values: name === event ? codeEvents(table.column(name)) : table.numbers(name),

@@ -2,7 +2,7 @@
 import { checkChoice, quote, quoteAll, SummandError, Table, type Column, type Loss } from '@summand/kernel';
 import { extent, fewDistinct } from '@summand/numerics';
 import { poisson } from '@summand/standard';
-import { families } from '@summand/standard/internal';
+import { checkSupport, families } from '@summand/standard/internal';
 import { counted, usedLevels } from './values.js';
 
 /** The built-in losses by name. `quantile` is the median; pass `quantile({ tau })` for another. */
@@ -17,8 +17,13 @@ interface CodedTarget {
   readonly classes?: readonly string[];
 }
 
-/** The column has no missing value. */
-export function codeTarget(column: Column, family: Family | Loss | undefined, warnings: string[]): CodedTarget {
+/** The column has no missing value. `rows` are the places of its rows in the user's table. */
+export function codeTarget(
+  column: Column,
+  family: Family | Loss | undefined,
+  warnings: string[],
+  rows?: ArrayLike<number>,
+): CodedTarget {
   const { name } = column;
   const labels =
     column.type === 'factor' ? usedLevels(column).sort() : fewDistinct(column.values, MOST_CLASSES)?.map(String);
@@ -31,9 +36,15 @@ export function codeTarget(column: Column, family: Family | Loss | undefined, wa
   const loss = resolveLoss(family ?? inferFamily(column, labels));
   const wanted = loss.target ?? 'numeric';
   const isProportion =
-    wanted === 'binary' && column.type === 'numeric' && isWithinUnit(column.values) && labels?.length !== 2;
-  if (wanted === 'numeric' || isProportion)
-    return { loss, name, values: checkScale(name, new Table([column]).numbers(name)) };
+    wanted === 'binary' &&
+    column.type === 'numeric' &&
+    labels?.length !== 2 &&
+    (loss.support !== undefined || isWithinUnit(column.values));
+  if (wanted === 'numeric' || isProportion) {
+    const values = new Table([column]).numbers(name);
+    if (loss.support) checkSupport(loss.name, loss.support, { name, values }, rows);
+    return { loss, name, values: checkScale(name, values) };
+  }
 
   if (!labels || labels.length > (wanted === 'binary' ? 2 : MOST_CLASSES)) {
     const needs = wanted === 'binary' ? 'two classes' : `at most ${MOST_CLASSES} classes`;
@@ -43,13 +54,14 @@ export function codeTarget(column: Column, family: Family | Loss | undefined, wa
       `The ${loss.name} family needs ${needs}, but the target ${quote(name)} has ${found}.`,
     );
   }
-  const position = new Map(labels.map((label, index) => [label, index]));
+  const classes = loss.order?.(labels, name) ?? labels;
+  const position = new Map(classes.map((label, index) => [label, index]));
   const values =
     column.type === 'factor'
       ? Float64Array.from(column.codes, (code) => position.get(column.levels[code])!)
       : column.values.map((value) => position.get(String(value))!);
-  checkClassSizes(name, values, labels, warnings);
-  return { loss, name, values, classes: labels };
+  checkClassSizes(name, values, classes, warnings);
+  return { loss, name, values, classes };
 }
 
 /** An event column as ones and zeros. */

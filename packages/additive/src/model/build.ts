@@ -17,6 +17,7 @@ import { isStraight, withLine } from '../lines.js';
 import { doubtsAbout } from './doubts.js';
 import { AdditiveModel } from './model.js';
 import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm } from './saved.js';
+import { suggestFamily } from './suggest-family.js';
 
 /** What a model is called. */
 export interface ModelLabels {
@@ -78,7 +79,7 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
     covariance: report.covariance?.map(lowerTriangle),
     statistics,
     details: report.details,
-    notes: report.notes ?? [],
+    notes: [...(report.notes ?? []), ...suggestFamily(data, fit)],
     warnings: [...new Set([...data.warnings, ...(report.warnings ?? []), ...doubts])],
   };
   return new AdditiveModel(

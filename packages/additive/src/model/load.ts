@@ -45,5 +45,9 @@ function readAdditive(saved: SavedModel, registry: Registry): AdditiveModel {
     );
     return basis;
   });
-  return new AdditiveModel(saved, registry.loss(saved.loss), bases);
+  const loss = registry.loss(saved.loss);
+  const classCount = loss.probabilities?.(Float64Array.of(0)).length ?? saved.outputs?.length ?? 2;
+  const hasClasses = saved.classes || loss.probabilities;
+  checkSaved(!hasClasses || saved.classes?.length === classCount, 'it has the wrong number of classes');
+  return new AdditiveModel(saved, loss, bases);
 }

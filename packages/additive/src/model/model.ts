@@ -67,7 +67,7 @@ export class AdditiveModel implements Model {
   /** The name of the loss. */
   readonly family: string;
   readonly target: string;
-  /** The labels of the classes in sort order, if the target has any. */
+  /** The labels of the classes in sort order, or from the lowest up if they are ordered. */
   readonly classes: readonly string[] | undefined;
   /** The name of each predictor if a row has several: the classes, or the responses. */
   readonly outputs: readonly string[] | undefined;
@@ -111,15 +111,16 @@ export class AdditiveModel implements Model {
     this.outputs = saved.outputs;
     this.intercept = saved.intercept;
     this.terms = saved.terms
-      .map(({ name, columns, kind, degreesOfFreedom, importance, details }) => ({
+      .map(({ name, columns, kind, degreesOfFreedom, importance, output, details }) => ({
         name,
         columns,
         kind,
         degreesOfFreedom,
         importance,
+        ...(output !== undefined && { output }),
         ...(details && { details }),
       }))
-      .sort((a, b) => b.importance - a.importance);
+      .sort((a, b) => (a.output ?? 0) - (b.output ?? 0) || b.importance - a.importance);
     this.selected = this.terms.map(({ name }) => name);
     this.inputs = saved.inputs;
     this.statistics = saved.statistics;
@@ -144,7 +145,7 @@ export class AdditiveModel implements Model {
     const { eta, table, warnings } = this.#predictor(data);
     if (scale === 'link') return withWarnings(eta, warnings);
     return withWarnings(
-      this.classes && this.outputs ? likeliestClasses(eta, table.rowCount) : this.#mean(eta),
+      this.#hasManyClasses ? likeliestClasses(eta, table.rowCount, this.loss) : this.#withoutNoise(this.#mean(eta)),
       warnings,
     );
   }
@@ -156,7 +157,7 @@ export class AdditiveModel implements Model {
       throw new SummandError('incompatible', `The target ${quote(this.target)} has no classes. Use predict.`);
     const { eta, table, warnings } = this.#predictor(data);
     return withWarnings(
-      Array.from(likeliestClasses(eta, table.rowCount), (k) => classes[k]),
+      Array.from(likeliestClasses(eta, table.rowCount, this.loss), (k) => classes[k]),
       warnings,
     );
   }
@@ -166,15 +167,17 @@ export class AdditiveModel implements Model {
     const { eta, table, warnings } = this.#predictor(data);
     const { classes, outputs } = this;
     const { rowCount } = table;
+    const labels = this.#hasManyClasses ? classes : undefined;
     const label = (k: number): string =>
-      classes && outputs ? `probability_${classes[k]}` : k === 0 ? 'prediction' : `prediction_${outputs![k]}`;
-    const columns = splitRuns(this.#mean(eta), this.intercept.length, label);
-    if (classes && outputs)
+      labels ? `probability_${labels[k]}` : k === 0 ? 'prediction' : `prediction_${outputs![k]}`;
+    const means = this.loss.probabilities?.(eta) ?? this.#mean(eta);
+    const columns = splitRuns(means, (labels ?? this.intercept).length, label);
+    if (labels)
       columns.unshift({
         type: 'factor',
         name: 'prediction',
-        levels: classes,
-        codes: Int32Array.from(likeliestClasses(eta, rowCount)),
+        levels: labels,
+        codes: Int32Array.from(likeliestClasses(eta, rowCount, this.loss)),
       });
     return withWarnings(new Table(columns, rowCount), warnings);
   }
@@ -207,9 +210,12 @@ export class AdditiveModel implements Model {
     const at = options.at === undefined ? gridOver(inputs, size) : matchInputs(options.at, inputs).table;
     const { covariance } = this.#saved;
     const effectAt = (points: Table): LevelEffect => {
-      const estimate = this.#contribution(position, points);
+      const { output } = term;
+      const own = (values: Float64Array): Float64Array =>
+        output === undefined ? values : values.slice(output * points.rowCount, (output + 1) * points.rowCount);
+      const estimate = own(this.#contribution(position, points));
       if (!covariance) return { estimate };
-      return limits(estimate, standardErrors(covariance, [this.#placed()[position]], false, points), options.level);
+      return limits(estimate, own(standardErrors(covariance, [this.#placed()[position]], false, points)), options.level);
     };
     const [{ name: column, type, missing, special }] = inputs;
     if (options.at !== undefined || inputs.length > 1 || type !== 'numeric') return { term, at, ...effectAt(at) };
@@ -233,7 +239,7 @@ export class AdditiveModel implements Model {
     const { covariance } = this.#saved;
     if (!covariance)
       throw new SummandError('incompatible', `A model fitted by ${quote(this.method)} has no intervals.`);
-    if (scale === 'response' && this.classes && this.outputs) {
+    if (scale === 'response' && this.#hasManyClasses) {
       throw new SummandError(
         'incompatible',
         'For more than two classes, intervals are on the link scale only. Pass scale: "link".',
@@ -242,9 +248,11 @@ export class AdditiveModel implements Model {
     const { eta, table, warnings } = this.#predictor(data);
     const link = limits(eta, standardErrors(covariance, this.#placed(), true, table), options.level);
     if (scale === 'link') return withWarnings(link, warnings);
-    const [estimate, from, to] = [link.estimate, link.lower, link.upper].map((values) => this.#mean(values));
+    const [estimate, from, to] = [link.estimate, link.lower, link.upper].map((values) =>
+      this.#withoutNoise(this.#mean(values)),
+    );
     const [lower, upper] = [Math.min, Math.max].map((pick) => from.map((value, i) => pick(value, to[i])));
-    return withWarnings({ ...link, estimate, lower, upper }, warnings);
+    return withWarnings({ estimate, standardError: this.#withoutNoise(link.standardError), lower, upper }, warnings);
   }
 
   summary(): string {
@@ -259,6 +267,21 @@ export class AdditiveModel implements Model {
   revised(report: Pick<SavedAdditive, 'statistics' | 'details' | 'notes' | 'warnings'>): AdditiveModel {
     const bases = this.#fit.terms.map(({ term }) => term.basis);
     return new AdditiveModel({ ...this.#saved, ...report }, this.loss, bases);
+  }
+
+  /** @internal */
+  get fitted(): AdditiveFit {
+    return this.#fit;
+  }
+
+  get #hasManyClasses(): boolean {
+    return Boolean(this.classes && (this.outputs ?? this.loss.probabilities));
+  }
+
+  /** The runs of the predictors that describe the response itself. */
+  #withoutNoise(values: Float64Array): Float64Array {
+    const count = this.loss.predictors?.findIndex(({ describesNoise }) => describesNoise) ?? -1;
+    return count > 0 ? values.slice(0, (count * values.length) / this.intercept.length) : values;
   }
 
   #predictor(data: TableInput): { eta: Float64Array; table: Table; warnings: string[] } {

@@ -31,6 +31,8 @@ export type TermSummary = {
   readonly degreesOfFreedom: number;
   /** The standard deviation of its contribution over the training rows, on the scale of the predictor. */
   readonly importance: number;
+  /** The position of the one predictor that it moves, where a row's predictors were fitted separately. */
+  readonly output?: number;
   /** What only its method reports, such as a smoothing parameter or a p-value. */
   readonly details?: JsonObject;
 };
@@ -133,7 +135,7 @@ const score: Shape = (value) => value === null || Number.isFinite(value);
 /** Throws `invalid-model` unless the parts of a saved model fit together. The bases check their own states. */
 export function checkSavedAdditive(saved: SavedModel): asserts saved is SavedAdditive {
   checkShape<SavedAdditive>(saved, modelShape(), 'model');
-  const { intercept, terms, inputs, classes, outputs, offset, covariance, statistics } = saved;
+  const { intercept, terms, inputs, outputs, offset, covariance, statistics } = saved;
   const types = new Map(inputs.map(({ name, type }) => [name, type]));
   const hasRoom = (input: InputProfile): boolean =>
     input.type === 'factor' ? input.levels !== undefined : input.quantiles?.length === 21;
@@ -142,16 +144,15 @@ export function checkSavedAdditive(saved: SavedModel): asserts saved is SavedAdd
     intercept.length === (outputs?.length ?? 1) && intercept.length > 0,
     'it has the wrong number of intercepts',
   );
-  checkSaved(!classes || classes.length === (outputs ? outputs.length : 2), 'it has the wrong number of classes');
   checkSaved(offset === undefined || types.get(offset) === 'numeric', 'its offset is not among its columns');
   checkSaved(new Set(terms.map(({ name }) => name)).size === terms.length, 'two terms have one name');
-  for (const { name, columns, means, coefficients, center, line } of terms) {
+  for (const { name, columns, means, coefficients, center, line, output = 0 } of terms) {
     checkSaved(!line || (line.from < line.to && types.get(columns[0]) === 'numeric'), `the term ${name} is no line`);
     checkSaved(
       columns.length > 0 && columns.every((column) => types.has(column)),
       `the term ${name} reads an unknown column`,
     );
-    checkSaved(means.length === intercept.length, `the term ${name} has the wrong number of means`);
+    checkSaved(means.length === intercept.length && output in means, `the term ${name} has the wrong number of means`);
     checkSaved(!covariance || center?.length === coefficients.length / means.length, `the term ${name} has no centre`);
   }
   const size = terms.reduce((total, { coefficients }) => total + coefficients.length / intercept.length, 1);
@@ -179,6 +180,7 @@ function modelShape(): Shape {
     kind: oneOf('linear', 'nonlinear', 'factor', 'interaction'),
     degreesOfFreedom: 'number',
     importance: 'number',
+    'output?': 'number',
     'details?': 'object',
     basis: component,
     state: 'any',

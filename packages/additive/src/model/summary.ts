@@ -25,8 +25,9 @@ export function summarize(model: Summarised, notes: readonly string[]): string {
 
 function heading({ title, target, loss, classes, outputs, terms, statistics }: Summarised): string[] {
   const { rowCount, droppedRowCount, candidateCount, familyInferred, lambda, tuning } = statistics;
-  const event =
-    classes && !outputs
+  const event = loss.probabilities
+    ? `, ${classes!.map(printable).join(' < ')}`
+    : classes && !outputs
       ? `, for the probability of ${quote(classes[1])}`
       : classes
         ? `, ${classes.length} classes`
@@ -35,7 +36,7 @@ function heading({ title, target, loss, classes, outputs, terms, statistics }: S
     lambda === undefined ? '' : ` at λ = ${formatNumber(lambda)}${tuning ? `, by ${printable(tuning.criterion)}` : ''}`;
   return [
     `${printable(title)} of ${quote(target)}, on ${counted(rowCount, 'row')}${droppedRowCount > 0 ? ` (${droppedRowCount} left out)` : ''}`,
-    `Family: ${printable(loss.name)}${familyInferred ? ' (inferred from the target)' : ''}${event}`,
+    `Family: ${printable(loss.name)}${parameters(loss)}${familyInferred ? ' (inferred from the target)' : ''}${event}`,
     ...rowFacts(statistics, loss),
     `Selected: ${terms.length} of ${counted(candidateCount, 'term')}${chosen}`,
   ];
@@ -58,6 +59,15 @@ function rowFacts(statistics: FitStatistics, loss: Loss): string[] {
   ].filter((line) => typeof line === 'string');
 }
 
+/** The numbers that a loss was given or has learned. */
+function parameters({ options = {} }: Loss): string {
+  const texts = Object.entries(options).flatMap(([key, value]) => {
+    const numbers = [value].flat().filter((entry) => typeof entry === 'number');
+    return numbers.length > 0 ? `${printable(key)} ${numbers.map((entry) => formatNumber(entry)).join(' ')}` : [];
+  });
+  return texts.length > 0 ? ` (${texts.join(', ')})` : '';
+}
+
 function termTable(model: Summarised): string[] {
   const { terms } = model;
   if (terms.length === 0) return [];
@@ -78,7 +88,7 @@ function termTable(model: Summarised): string[] {
 }
 
 function shape(model: Summarised, term: TermSummary): string {
-  if (term.columns.length > 1 || model.outputs) return '';
+  if (term.columns.length > 1 || (model.outputs && term.output === undefined)) return '';
   const input = model.inputs.find(({ name }) => name === term.columns[0])!;
   if (input.levels) return levelEffects(model, term, input.levels);
   const effectsAt = (values: readonly number[]): Float64Array =>

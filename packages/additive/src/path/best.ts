@@ -2,6 +2,7 @@ import { SummandError, type RunOptions, type Tuner } from '@summand/kernel';
 import { dependentBlocks } from '@summand/numerics/internal';
 import { kFold } from '@summand/standard';
 import type { AdditiveModel } from '../model/model.js';
+import { fitSeparately } from '../model/separately.js';
 import { fitPath, withLearnedLoss, type PathJob } from './path.js';
 import { fitTuned } from './tune.js';
 import { gridOptionKeys, type GridOptions } from './walk.js';
@@ -28,6 +29,14 @@ export async function fitBest<Settings>(
     if (clash) throw new SummandError('invalid-option', `Give lambda or ${clash}, not both.`);
     return (await fitPath(jobs[0], { ...options, lambdas: [lambda] })).model(0);
   }
+  if (jobs[0].data.loss.separate && !isFixed)
+    return fitSeparately(jobs[0].data, (data) =>
+      fitBest(
+        jobs.map((job) => ({ ...job, data })),
+        defaultTuner,
+        options,
+      ),
+    );
   let best: { model: AdditiveModel; score: number } | undefined;
   // Scores can be compared only under one loss.
   const { loss } = (await withLearnedLoss(jobs[0], options)).data;

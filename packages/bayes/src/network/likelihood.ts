@@ -18,7 +18,10 @@ export interface NetworkLoss {
 /** Refuses a loss that cannot be trained on mini-batches. Log odds are of a good size as they are. */
 export function networkLoss(loss: Loss, response: Response): NetworkLoss {
   const severalPredictors = loss.target === 'classes';
-  const { nullFit, rowCount } = new Likelihood({ loss, response }, { method: 'the network', severalPredictors });
+  const { nullFit, rowCount } = new Likelihood(
+    { loss, response },
+    { method: 'the network', severalPredictors, ordered: false },
+  );
   const deviance = (2 * nullFit.value) / rowCount;
   const dispersion = loss.dispersion ?? deviance;
   if ((loss.target ?? 'numeric') !== 'numeric') return { loss, centre: 0, scale: 1, dispersion };

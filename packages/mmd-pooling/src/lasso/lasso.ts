@@ -173,7 +173,7 @@ function problemOf(
 ): Problem {
   const { loss, ...coded } = codeTarget(table.column(target), family, warnings);
   const response = { ...coded, weights: coded.values.map(() => 1) };
-  likelihoodOf({ table, response, loss }, { method: 'the multi-site lasso' });
+  likelihoodOf({ table, response, loss }, { method: 'the multi-site lasso', ordered: false });
   const flat = sites.find(({ rows }) => isConstant(takeValues(response.values, rows)));
   if (flat) throw new SummandError('invalid-target', `The target is constant at site ${quote(flat.label)}.`);
   return {

@@ -1,26 +1,31 @@
 // Smoothing-spline ANOVA, or generalised additive models (Wahba, 1990; Hastie and Tibshirani, 1990; Wood, 2011):
 // the deviance of α + Σfⱼ, plus Σλⱼ∫(fⱼ″)² with each column scaled to [0, 1].
-import type { AdditiveModel, TrainingData } from '@summand/additive';
-import { learnFromPilots, offsetOf } from '@summand/additive/internal';
+import type { AdditiveModel, PreparedData, TrainingData } from '@summand/additive';
+import { fitSeparately, learnFromPilots, offsetOf } from '@summand/additive/internal';
 import { checkKeys, SummandError, type TableInput } from '@summand/kernel';
 import { createQuadraticSolver, type QuadraticSolver } from '@summand/solver';
-import { gamModel, type GamFit } from './model.js';
+import { gamModel, type GamFit, type GamModel } from './model.js';
 import { gamOptionKeys, solverOptions, type GamOptions } from './options.js';
 import { penalisedTerms, type PenalisedTerm } from './penalised-terms.js';
 import { readRequests } from './requests.js';
+import type { Request } from './term.js';
 
 /** A fit that spends more than this share of the rows on degrees of freedom has collapsed onto the data. */
 const COLLAPSED = 0.95;
 const GUARDED_COST = 1.4;
+/** Of fitting a mean and a spread in turn. */
+const MOST_ROUNDS = 8;
 
 /** Fits an additive or interaction model with a smoothing parameter for each term. The model has Bayesian intervals. */
-export async function gam(data: TableInput, options: GamOptions): Promise<AdditiveModel> {
+export async function gam(source: TableInput, options: GamOptions): Promise<GamModel> {
   checkKeys('gam', options, gamOptionKeys());
-  return gamModel(await fitGam(data, options));
+  const { data, requests } = readRequests(source, options);
+  const method = async (own: PreparedData): Promise<AdditiveModel> =>
+    gamModel(await fitGam(own, requests, options), own === data);
+  return (await fitSeparately(data, method, MOST_ROUNDS)) as GamModel;
 }
 
-export async function fitGam(source: TableInput, options: GamOptions): Promise<GamFit> {
-  const { data: given, requests } = readRequests(source, options);
+export async function fitGam(given: PreparedData, requests: readonly Request[], options: GamOptions): Promise<GamFit> {
   const warnings: string[] = [];
   const terms = penalisedTerms(given, requests, options, warnings);
   const data = await learnFromPilots(given, (rows) =>

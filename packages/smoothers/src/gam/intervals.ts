@@ -19,6 +19,7 @@ import { limitsOf, type Limits } from './limits.js';
 import { gamModel } from './model.js';
 import { gamOptionKeys, type GamOptions } from './options.js';
 import { gamReplicates, read, type Bootstrap, type Reading } from './replicates.js';
+import { readRequests } from './requests.js';
 
 export interface GamIntervalOptions extends GamOptions {
   /** The rows at which intervals are wanted. The default is the rows that the fit used. */
@@ -55,7 +56,8 @@ export async function gamIntervals(data: TableInput, options: GamIntervalOptions
   checkKeys('gamIntervals', options, [...independentKeys(gamOptionKeys()), 'at', 'replicates', 'level', 'scale']);
   const count = checkNumber('replicates', options.replicates ?? 500, { integer: true, min: 20 });
   const level = checkNumber('level', options.level ?? 0.95, { above: 0, below: 1 });
-  const fit = await fitGam(data, { ...options, onProgress: undefined });
+  const { data: prepared, requests } = readRequests(data, options);
+  const fit = await fitGam(prepared, requests, { ...options, onProgress: undefined });
   const { loss, offset } = fit.data;
   const outputs = fit.solution.intercept.length;
   const scale = checkChoice(

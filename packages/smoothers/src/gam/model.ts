@@ -2,8 +2,24 @@
 import { buildModel, type AdditiveModel, type FittedTerm, type PreparedData, type TermKind } from '@summand/additive';
 import { isStraight } from '@summand/additive/internal';
 import { quoteAll, type JsonObject, type Table } from '@summand/kernel';
-import type { QuadraticOptions, QuadraticSolution } from '@summand/solver';
+import type { QuadraticOptions, QuadraticSolution, SmoothingCriterion } from '@summand/solver';
 import type { PenalisedTerm } from './penalised-terms.js';
+import { tableText } from './table-text.js';
+import { gamTables, type GamTables } from './tables.js';
+
+/** What only `gam` reports. Where a row's predictors are fitted separately, the tables are the first one's. */
+export type GamDetails = GamTables & {
+  readonly criterion: SmoothingCriterion;
+  readonly score: number | null;
+  readonly binned: boolean;
+  /** The terms that shrank to nothing. */
+  readonly dropped: readonly string[];
+  /** The tables of each predictor that was fitted separately, by its name. */
+  readonly stages?: Readonly<Record<string, GamTables>>;
+};
+
+/** An additive model whose `details` are those of `gam`. */
+export type GamModel = AdditiveModel & { readonly details: GamDetails };
 
 export interface GamFit {
   readonly data: PreparedData;
@@ -20,7 +36,8 @@ const BENT = 0.01;
 /** A curve that uses more than this share of its basis may need a larger one. */
 const CROWDED = 0.95;
 
-export function gamModel(fit: GamFit): AdditiveModel {
+/** A fit that is not `whole` is that of one predictor with the others held, and has no likelihood of its own. */
+export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
   const { data, terms, settings, solution } = fit;
   const { deviance, nullDeviance, converged, dispersion, robust, binned, score, intercept } = solution;
   let end = 1;
@@ -48,6 +65,13 @@ export function gamModel(fit: GamFit): AdditiveModel {
   const isTuned = terms.some(({ penalties, shrink }) => shrink || penalties.some(({ lambda }) => lambda === undefined));
   const isSeparated = data.response.classes !== undefined && deviance < 1e-3 * nullDeviance;
   const sentences = (list: (string | false)[]): string[] => list.filter((sentence) => sentence !== false);
+  const tables = {
+    ...gamTables(
+      fit,
+      kept.map(({ index }) => index),
+    ),
+    ...(!whole && { aic: null, logLikelihood: null }),
+  };
 
   return buildModel(
     data,
@@ -72,7 +96,7 @@ export function gamModel(fit: GamFit): AdditiveModel {
           (_, at) => matrix[places[at % places.length] * end + places[Math.floor(at / places.length)]],
         ),
       ),
-      details: { criterion, score: Number.isFinite(score) ? score : null, binned, dropped },
+      details: { criterion, score: Number.isFinite(score) ? score : null, binned, dropped, ...tables },
       warnings: sentences([
         ...fit.warnings,
         !converged &&
@@ -88,6 +112,7 @@ export function gamModel(fit: GamFit): AdditiveModel {
         dropped.length > 0 && `Shrunk to nothing: ${quoteAll(dropped)}.`,
         crowded.length > 0 && `Nearly all of the basis is used by ${quoteAll(crowded)}. A larger k may fit better.`,
         binned && 'Smoothing parameters and intervals come from binned columns. Set binned to false for exact ones.',
+        ...tableText(tables),
       ]),
     },
   );

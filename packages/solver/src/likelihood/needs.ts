@@ -12,6 +12,8 @@ export interface Accepts {
   readonly nonSmooth?: boolean;
   /** Set to false by a method that needs the curvature of single rows to be steady. */
   readonly smoothedKink?: boolean;
+  /** Set to false by a method whose model cannot give the probabilities of ordered classes. */
+  readonly ordered?: boolean;
 }
 
 /** Throws `incompatible` if the loss has a property that the method does not accept. */
@@ -23,6 +25,7 @@ export function checkAccepts(loss: Loss, objective: Objective, accepts: Accepts)
   const general = 'Use spam with a basis, or gam';
   if (loss.nonSmooth && !accepts.nonSmooth) refuse('is not smooth', 'Use a smoothed version of it');
   if (loss.smoothedKink && accepts.smoothedKink === false) refuse('curves only near its kink', general);
+  if (loss.target === 'ordered' && accepts.ordered === false) refuse('is for ordered classes', general);
   if (loss.coupled && !accepts.coupled) refuse('couples rows', general);
   if ((objective.outputs ?? 1) > 1 && !accepts.severalPredictors) refuse('has several predictors a row', general);
   if (objective.linearTerm && !accepts.linearTerm) refuse('has a linear term in the coefficients', general);

@@ -66,6 +66,8 @@ export interface QuadraticOptions extends Pick<RunOptions, 'signal' | 'onProgres
 export interface QuadraticTermFit extends SolvedTerm {
   /** One for each penalty, in order. It is 0 for a free one that has nothing to act on. */
   readonly lambdas: readonly number[];
+  /** tr(2F − F²) over the term, where tr F is its degrees of freedom. A test of the term has this rank (Wood, 2013). */
+  readonly referenceDegreesOfFreedom: number;
   /** Set when the data leave some unpenalised part of the term open: it repeats other terms, or separates the classes. */
   readonly undetermined: boolean;
 }

@@ -32,6 +32,7 @@ export function describeFit(
         0,
         places.reduce((total, j) => total + freedoms[j], 0),
       ),
+      referenceDegreesOfFreedom: places.reduce((total, j) => total + referenceFreedom(fit, inverse, j), 0),
       lambdas: lambdas[index],
       undetermined: places.some((j) => fit.prior[j] === 0 && fit.ridge * inverse[j * fit.size + j] > 1e-3),
     };
@@ -67,6 +68,11 @@ export function estimateDispersion(
   // A sample's effective size may be less than the degrees of freedom that its rows can bear.
   const left = observations - spent * Math.min(1, observations / response.weights.length);
   return Math.max(0, squares ?? (observations * sum(scoreSquares(response, gradient))) / sum(curvature)) / Math.max(left, 1e-8);
+}
+
+/** Entry j of the diagonal of 2F − F², which is I − (H⁻¹S)². */
+function referenceFreedom({ penalty, size }: WorkingFit, inverse: Float64Array, j: number): number {
+  return 1 - penalty[j] * penalty.reduce((total, value, k) => total + value * inverse[j * size + k] ** 2, 0);
 }
 
 /** T·V·Tᵀ for one predictor: over the intercept and then every term's coefficients. */

@@ -5,7 +5,7 @@ import { isSquaredError, Likelihood } from '@summand/solver/internal';
 /** The responses are the target and its extra columns. The loss of each is divided by the square of its scale. */
 export function multiResponse(family: Loss, scales?: readonly number[]): Loss {
   scales?.forEach((scale) => checkNumber('Each scale', scale, { above: 0 }));
-  if ((family.learn && !family.smoothedKink) || family.target === 'classes') {
+  if ((family.learn && !family.smoothedKink) || family.target === 'classes' || family.target === 'ordered') {
     const reason = family.learn ? 'learns a parameter. Give that in its options' : 'is for classes. Use smalr';
     throw new SummandError(
       'incompatible',

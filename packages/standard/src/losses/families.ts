@@ -1,7 +1,10 @@
 // The exponential families, with their canonical links. Each value is half the deviance.
-import { checkKeys, checkNumber, quote, SummandError, type ErrorMeasure, type Loss, type PilotFit, type Response } from '@summand/kernel';
-import { randomBinomial, randomPoisson, sum } from '@summand/numerics';
+import { checkKeys, checkNumber, type ErrorMeasure, type Loss, type PilotFit, type Response } from '@summand/kernel';
+import { logGamma, randomBinomial, randomPoisson, sum } from '@summand/numerics';
 import { observationCount } from '@summand/numerics/internal';
+import { checkSupport, NOT_NEGATIVE, type Support } from './support.js';
+
+const PROPORTIONS: Support = { needs: 'two classes or proportions from 0 to 1', includes: (y) => y >= 0 && y <= 1 };
 
 /** Squared error, Σw(y − η)²/2. */
 export function gaussian(options: Record<string, never> = {}): Loss {
@@ -11,6 +14,8 @@ export function gaussian(options: Record<string, never> = {}): Loss {
     quadratic: true,
     measure: { name: 'root mean squared error', fromDeviance: Math.sqrt },
     variance: (mean) => mean.map(() => 1),
+    saturated: ({ weights }, dispersion) =>
+      weights.reduce((total, weight) => total - Math.log((2 * Math.PI * dispersion) / weight) / 2, 0),
     bind: ({ values, weights }) => ({
       evaluate(eta, gradient, curvature) {
         let total = 0;
@@ -34,11 +39,12 @@ export function binomial(options: Record<string, never> = {}): Loss {
   return {
     name: 'binomial',
     target: 'binary',
+    support: PROPORTIONS,
     dispersion: 1,
     predictors: [{ scale: 'log odds' }],
     measure: halfDeviance('log loss'),
     bind(response) {
-      checkRange(response, 'binomial', 1, 'two classes or proportions from 0 to 1');
+      checkSupport('binomial', PROPORTIONS, response);
       const { values, weights } = response;
       const saturated = weightedTotal(response, (y) => timesLog(y) + timesLog(1 - y));
       return {
@@ -62,6 +68,11 @@ export function binomial(options: Record<string, never> = {}): Loss {
     mean: (eta) => eta.map(logistic),
     link: (mean) => mean.map((p) => Math.log(p / (1 - p))),
     variance: (mean) => mean.map((p) => p * (1 - p)),
+    saturated: ({ values, weights }) =>
+      weights.reduce(
+        (total, n, i) => total + atOwnRate(n * values[i]) + atOwnRate(n - n * values[i]) - atOwnRate(n),
+        0,
+      ),
     simulate(eta, { classes, weights }, _dispersion, random) {
       return eta.map((value, i) => {
         const trials = classes ? 1 : Math.max(1, Math.round(weights[i]));
@@ -84,12 +95,13 @@ export function poisson(options: PoissonOptions = {}): Loss {
   const dispersion = checkNumber('dispersion', options.dispersion ?? 1, { above: 0 });
   return {
     name: 'poisson',
+    support: NOT_NEGATIVE,
     ...((options.quasi ?? options.dispersion) !== undefined && { options: { ...options, dispersion } }),
     dispersion,
     learn: options.quasi ? (fit) => poisson({ dispersion: overdispersion(fit) }) : undefined,
     predictors: [{ scale: 'log rate' }],
     bind(response) {
-      checkRange(response, 'poisson', Infinity, 'values of 0 or more');
+      checkSupport('poisson', NOT_NEGATIVE, response);
       const { values, weights } = response;
       const logs = values.map((y) => (y > 0 ? Math.log(y) : 0));
       return {
@@ -108,6 +120,7 @@ export function poisson(options: PoissonOptions = {}): Loss {
     mean: (eta) => eta.map(Math.exp),
     link: (mean) => mean.map(Math.log),
     variance: (mean) => mean,
+    saturated: (response) => weightedTotal(response, atOwnRate),
     simulate: (eta, { weights }, _dispersion, random) =>
       eta.map((value, i) => (dispersion * randomPoisson((weights[i] * Math.exp(value)) / dispersion, random)) / weights[i]),
   };
@@ -126,7 +139,7 @@ export function halfDeviance(name: string): ErrorMeasure {
   return { name, fromDeviance: (deviance) => deviance / 2 };
 }
 
-function logistic(eta: number): number {
+export function logistic(eta: number): number {
   return 1 / (1 + Math.exp(-eta));
 }
 
@@ -134,15 +147,11 @@ function timesLog(y: number): number {
   return y > 0 ? y * Math.log(y) : 0;
 }
 
-function weightedTotal({ values, weights }: Response, term: (y: number) => number): number {
-  return values.reduce((total, y, i) => total + weights[i] * term(y), 0);
+/** The log of the Poisson probability of a count whose mean is that count. */
+function atOwnRate(count: number): number {
+  return timesLog(count) - count - logGamma(count + 1);
 }
 
-function checkRange({ name, values }: Response, family: string, upper: number, needs: string): void {
-  const outside = values.find((y) => !(y >= 0 && y <= upper));
-  if (outside === undefined) return;
-  throw new SummandError(
-    'invalid-target',
-    `The ${family} family needs ${needs}, but the target ${quote(name)} has ${outside}.`,
-  );
+function weightedTotal({ values, weights }: Response, term: (y: number) => number): number {
+  return values.reduce((total, y, i) => total + weights[i] * term(y), 0);
 }

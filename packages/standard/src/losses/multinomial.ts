@@ -46,6 +46,7 @@ export function multinomial(options: Record<string, never> = {}): Loss {
       }
       return probabilities;
     },
+    saturated: () => 0,
     link: (probabilities) => probabilities.map(Math.log),
     simulate(eta, { values }, _dispersion, random) {
       const shares = new Float64Array(eta.length / values.length);

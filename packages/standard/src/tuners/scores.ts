@@ -4,7 +4,7 @@ import { quote, SummandError, type Loss, type TestScore } from '@summand/kernel'
 export type Measure = 'deviance' | 'error-rate';
 
 export function checkMeasure(measure: Measure, loss: Loss): void {
-  if (measure === 'deviance' || loss.target === 'binary' || loss.target === 'classes') return;
+  if (measure === 'deviance' || (loss.target ?? 'numeric') !== 'numeric') return;
   throw new SummandError(
     'incompatible',
     `The measure "error-rate" needs classes, and the loss ${quote(loss.name)} has none.`,

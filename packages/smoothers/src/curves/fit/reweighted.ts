@@ -78,7 +78,7 @@ function laplaceScore(
 /** Nothing for squared error, which needs no reweighting. */
 export function likelihoodScheme(sample: Sample): Reweighting | undefined {
   const { loss, response } = sample;
-  const likelihood = new Likelihood(sample, { method: 'a smoother' });
+  const likelihood = new Likelihood(sample, { method: 'a smoother', ordered: false });
   if (isSquaredError(loss)) return undefined;
   const { rowCount, totalWeight, nullFit } = likelihood;
   const working = workingOf(loss, response);
