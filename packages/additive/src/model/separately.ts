@@ -1,6 +1,7 @@
 // Fits the unlike predictors of a loss in turn, so that each selects its own columns and its own smoothness (Smyth, 1989).
 import { describeComponent, quoteAll, type JsonObject } from '@summand/kernel';
 import { meanAndVariance, sum } from '@summand/numerics';
+import { dependentBlocks } from '@summand/numerics/internal';
 import type { PreparedData } from '../data/prepare.js';
 import type { AdditiveFit } from '../fit.js';
 import { predictorFor, predictorOn } from '../predictor.js';
@@ -70,9 +71,9 @@ function joinStages(data: PreparedData, stages: Stage[], first: AdditiveModel, m
   const columnsOf = ({ saved }: Stage): string[] => [...new Set(saved.terms.flatMap(({ columns }) => columns))];
   const byName = (read: (stage: Stage) => JsonObject | string[]): JsonObject =>
     Object.fromEntries(stages.map((stage) => [stage.name, read(stage)]));
-  const { rowCount, droppedRowCount, familyInferred, deviance, nullDeviance } = main.statistics;
   const aic = 2 * (misfit + total('degreesOfFreedom') + stages.length);
-  const hasAic = main.details?.aic !== undefined;
+  const isLikelihood = !dependentBlocks(data.response) && data.response.weightsAre !== 'sampling';
+  const hasAic = isLikelihood && main.details?.aic !== undefined;
   return {
     ...main,
     loss: describeComponent(data.loss),
@@ -83,7 +84,8 @@ function joinStages(data: PreparedData, stages: Stage[], first: AdditiveModel, m
     terms,
     covariance: main.covariance && stages.map((stage, k) => placeCovariance(stage, terms, k)),
     statistics: {
-      ...{ rowCount, droppedRowCount, familyInferred, deviance, nullDeviance },
+      ...main.statistics,
+      ...{ gap: undefined, lambda: undefined, dispersion: undefined, tuning: undefined, testError: undefined },
       candidateCount: total('candidateCount'),
       degreesOfFreedom: total('degreesOfFreedom'),
       converged: all.every(({ statistics }) => statistics.converged),

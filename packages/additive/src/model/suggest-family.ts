@@ -33,11 +33,12 @@ function adviceFor(all: PreparedData, fit: AdditiveFit): Advice {
   const data = takeRows(all, rows, [...new Set(fit.terms.flatMap(({ term }) => term.columns))]);
   const { loss, response } = data;
   const used = fit.terms.reduce((total, term) => total + term.degreesOfFreedom, 1) / rowCount;
-  if (!loss.variance || used > 0.5) return undefined;
+  if (!loss.variance || loss.target === 'binary' || used > 0.5) return undefined;
   const eta = predictorFor(data)(fit);
   const means = loss.mean?.(eta, 1) ?? eta;
   const variances = loss.variance(means);
-  const residuals = response.values.map((y, i) => (y - means[i]) * Math.sqrt(response.weights[i] / variances[i]));
+  const precisionOf = (i: number): number => (response.weightsAre === 'precision' ? response.weights[i] : 1);
+  const residuals = response.values.map((y, i) => (y - means[i]) * Math.sqrt(precisionOf(i) / variances[i]));
   return loss.quadratic ? adviceForNumbers(response.values, means, residuals) : adviceForCounts(residuals, used);
 }
 

@@ -2,8 +2,9 @@
 import type { PreparedData } from '@summand/additive';
 import { takeColumn, type Column } from '@summand/kernel';
 import { blockOf, dot, gramOf, minimizeScalar, sum } from '@summand/numerics';
-import { range, times } from '@summand/numerics/internal';
+import { dependentBlocks, observationCount, range, times } from '@summand/numerics/internal';
 import type { QuadraticOptions, QuadraticSolution } from '@summand/solver';
+import { knownDispersion } from '@summand/solver/internal';
 import { checkBasis, residualsOf } from './basis-check.js';
 import type { PenalisedTerm } from './penalised-terms.js';
 import { testShrunken, testSmooth, upperTail, type TermEstimate } from './term-test.js';
@@ -47,7 +48,7 @@ export type GamTables = {
   readonly basisChecks: readonly GamBasisCheck[];
   /** Those of the t and F tests, or `null` if the dispersion is known. */
   readonly residualDegreesOfFreedom: number | null;
-  /** Both are `null` for a loss that is no full likelihood. */
+  /** Both are `null` where the loss is no full likelihood, as with groups, time, sampling weights or quasi-Poisson. */
   readonly logLikelihood: number | null;
   readonly aic: number | null;
 };
@@ -66,9 +67,9 @@ const MOST_ROWS = 20_000;
 
 /** `kept` are the positions of the terms that have not shrunk away. */
 export function gamTables(fit: Fit, kept: readonly number[]): GamTables {
-  const { data, terms, settings, solution } = fit;
-  const isKnown = (settings.dispersion ?? data.loss.dispersion) !== undefined;
-  const residualDf = isKnown ? Infinity : data.table.rowCount - solution.degreesOfFreedom;
+  const { data, terms, solution } = fit;
+  const residualDf = residualFreedom(fit);
+  const isKnown = residualDf === Infinity;
   const whole = { residualDegreesOfFreedom: isKnown ? null : residualDf, ...informationCriterion(fit) };
   if (solution.intercept.length > 1) return { coefficients: [], tests: [], basisChecks: [], ...whole };
 
@@ -111,11 +112,28 @@ export function gamTables(fit: Fit, kept: readonly number[]): GamTables {
   return { coefficients, tests, basisChecks: checkCurves(fit, kept), ...whole };
 }
 
+function dispersionOf({ data, settings, solution }: Fit): number | undefined {
+  return settings.dispersion ?? knownDispersion(data.loss, data.response, solution.intercept.length);
+}
+
+/** What the covariance was estimated on: blocks of rows, or rows. It is infinite if nothing had to be estimated. */
+function residualFreedom(fit: Fit): number {
+  const { response } = fit.data;
+  const blocks = dependentBlocks(response);
+  if (blocks) return new Set(blocks).size - 1;
+  return dispersionOf(fit) === undefined
+    ? Math.max(1, observationCount(response) - fit.solution.degreesOfFreedom)
+    : Infinity;
+}
+
 /** Akaike's criterion, on effective degrees of freedom. An unknown dispersion takes its likeliest value, and counts as one. */
-function informationCriterion({ data, settings, solution }: Fit): Pick<GamTables, 'logLikelihood' | 'aic'> {
-  const { loss, response } = data;
-  const { deviance, degreesOfFreedom } = solution;
-  const known = settings.dispersion ?? loss.dispersion;
+function informationCriterion(fit: Fit): Pick<GamTables, 'logLikelihood' | 'aic'> {
+  const { loss, response } = fit.data;
+  const { deviance, degreesOfFreedom } = fit.solution;
+  const known = dispersionOf(fit);
+  const isQuasi = loss.dispersion !== undefined && known !== 1;
+  if (isQuasi || dependentBlocks(response) || response.weightsAre === 'sampling')
+    return { logLikelihood: null, aic: null };
   const at = (dispersion: number): number =>
     (loss.saturated?.(response, dispersion) ?? NaN) - deviance / dispersion / 2;
   const guess = Math.log(deviance / response.values.length);
@@ -197,7 +215,8 @@ function firstRows(column: Column): [label: string, row: number][] {
 
 function checkCurves({ data, terms, solution }: Fit, kept: readonly number[]): GamBasisCheck[] {
   const curves = kept.filter((j) => terms[j].penalties[0]?.matrix === 'roughness');
-  if (curves.length === 0) return [];
+  // Neighbours in one group or stretch of time have like residuals under any basis.
+  if (curves.length === 0 || dependentBlocks(data.response)) return [];
   const residuals = residualsOf(data, solution.eta);
   return curves.map((j) => ({
     term: terms[j].name,

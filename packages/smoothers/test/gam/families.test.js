@@ -119,3 +119,26 @@ test.each([
   const model = await gam(data, { target, terms, lambda: 1e-3 });
   expect(/Try the family ([\w-]+)/.exec(model.summary())?.[1]).toBe(family);
 });
+
+test('the tables rest on the covariance of the bands', async () => {
+  const options = { formula: 'normal ~ x + s(a)' };
+  const fits = await Promise.all(
+    [{}, { bands: 'robust' }, { groups: 'site' }].map((own) => gam(data, { ...options, ...own })),
+  );
+  const errors = fits.map((model) => {
+    const at = { x: [model.effect('x', { at: { x: [0] } }).estimate[0] / -model.details.coefficients[1].estimate + 1] };
+    const { standardError } = model.details.coefficients[1];
+    expect(standardError / model.effect('x', { at }).standardError[0]).toBeCloseTo(1, 6);
+    return standardError;
+  });
+  expect(new Set(errors).size).toBe(3);
+  expect(fits[2].details).toMatchObject({ residualDegreesOfFreedom: 9, aic: null });
+});
+
+test('a precision weight divides the variance of a location-scale row', async () => {
+  const options = { formula: 'uneven ~ s(a) + s(c)', family: 'location-scale' };
+  const plain = await gam(data, options);
+  const precise = await gam(data, { ...options, weights: data.a.map(() => 4), weightsAre: 'precision' });
+  expect(precise.intercept[1] - plain.intercept[1]).toBeCloseTo(Math.log(2), 3);
+  expect(precise.details.aic).toBeCloseTo(plain.details.aic, 1);
+});

@@ -1,5 +1,5 @@
 // The normal likelihood with two predictors, the mean μ and log σ: (y − μ)²/2σ² + log σ (Harvey, 1976; Smyth, 1989).
-import { checkKeys, type Loss } from '@summand/kernel';
+import { checkKeys, type Loss, type Response } from '@summand/kernel';
 import { meanAndVariance } from '@summand/numerics';
 import { gaussian, halfDeviance } from './families.js';
 import { gamma } from './gamma.js';
@@ -26,12 +26,19 @@ export function locationScale(options: Record<string, never> = {}): Loss {
         return { loss: gaussian(), response: { ...response, weights: scaled }, multiplier: 1 };
       }
       const left = 1 - Math.min(0.5, degreesOfFreedom / values.length);
-      const squares = values.map((y, i) => Math.max((y - eta[i]) ** 2 / left, LEAST_SQUARE * variances[i]));
-      return { loss: gamma(), response: { ...response, values: squares }, multiplier: 0.5 };
+      const { counts, precisions } = readWeights(response);
+      const squares = values.map((y, i) =>
+        Math.max((precisions[i] * (y - eta[i]) ** 2) / left, LEAST_SQUARE * variances[i]),
+      );
+      return { loss: gamma(), response: { ...response, values: squares, weights: counts }, multiplier: 0.5 };
     },
     saturated: () => 0,
-    simulate: (eta, { values }, _dispersion, random) =>
-      values.map((_, i) => eta[i] + Math.exp(eta[values.length + i]) * random.normal()),
+    simulate(eta, response, _dispersion, random) {
+      const { precisions } = readWeights(response);
+      return precisions.map(
+        (own, i) => eta[i] + (Math.exp(eta[precisions.length + i]) * random.normal()) / Math.sqrt(own),
+      );
+    },
   };
 }
 
@@ -42,27 +49,37 @@ export function locationScaleReader(options: Record<string, never> = {}): Loss {
     name: 'location-scale',
     predictors: [{ name: 'mean' }, { name: 'spread', scale: 'log standard deviation', describesNoise: true }],
     measure: halfDeviance('negative log likelihood'),
-    bind: ({ values, weights }) => ({
-      outputs: 2,
-      evaluate(eta, gradient, curvature) {
-        const n = values.length;
-        let total = 0;
-        for (let i = 0; i < n; i++) {
-          const precision = Math.exp(-2 * eta[n + i]);
-          const miss = eta[i] - values[i];
-          total += weights[i] * (eta[n + i] + (precision * miss * miss + Math.log(2 * Math.PI)) / 2);
-          if (gradient) {
-            gradient[i] = weights[i] * precision * miss;
-            gradient[n + i] = weights[i] * (1 - precision * miss * miss);
+    bind(response) {
+      const { values } = response;
+      const { counts, precisions } = readWeights(response);
+      return {
+        outputs: 2,
+        evaluate(eta, gradient, curvature) {
+          const n = values.length;
+          let total = 0;
+          for (let i = 0; i < n; i++) {
+            const precision = precisions[i] * Math.exp(-2 * eta[n + i]);
+            const miss = eta[i] - values[i];
+            total += counts[i] * (eta[n + i] + (precision * miss * miss + Math.log((2 * Math.PI) / precisions[i])) / 2);
+            if (gradient) {
+              gradient[i] = counts[i] * precision * miss;
+              gradient[n + i] = counts[i] * (1 - precision * miss * miss);
+            }
+            if (curvature) {
+              curvature[i] = counts[i] * precision;
+              curvature[n + i] = 2 * counts[i];
+            }
           }
-          if (curvature) {
-            curvature[i] = weights[i] * precision;
-            curvature[n + i] = 2 * weights[i];
-          }
-        }
-        return total;
-      },
-    }),
+          return total;
+        },
+      };
+    },
     mean: (eta) => eta.map((value, at) => (2 * at < eta.length ? value : Math.exp(value))),
   };
+}
+
+/** A precision weight divides the variance of its row. Any other says how many rows it counts for. */
+function readWeights({ weights, weightsAre }: Response): Record<'counts' | 'precisions', Float64Array> {
+  const ones = weights.map(() => 1);
+  return weightsAre === 'precision' ? { counts: ones, precisions: weights } : { counts: weights, precisions: ones };
 }
