@@ -13,6 +13,7 @@ const PASSED = [
   'percent',
   'encoding',
   'sheet',
+  'orient',
   'headerLine',
   'skipLines',
   'fill',
@@ -66,6 +67,7 @@ export function addInputFlags(command: Command): Command {
     .option('--percent <reading>', 'fraction (12% is 0.12; the default) or points (12% is 12)')
     .option('--encoding <name>', 'the encoding of the text, such as windows-1250 or shift_jis')
     .option('--sheet <name>', 'the sheet of a workbook')
+    .option('--orient <keys>', 'columns or index (rows): what the outer keys of a JSON object of objects name')
     .option('--header-line <number>', 'the line of the column names; 0 if there is none', numberFlag)
     .option('--skip-lines <numbers>', 'lines of the file to leave out', (text, before: number[] = []) => [
       ...before,

@@ -1,8 +1,14 @@
-import { accessSync, constants, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { statSync, type Stats } from 'node:fs';
+import { destinationOf, isStandardOutput } from '@summand/io/internal';
 import { printable, quote, SummandError, summaryWithout } from '@summand/kernel';
 
-/** Prints a result: warnings to standard error, then text for people or, with `--json`, one object that has the warnings too. */
+/** The flags whose values are files to write. */
+const OUTPUTS = ['out', 'report', 'corrected', 'sample'];
+
+/**
+ * Prints a result: warnings to standard error, then text for people or, with `--json`, one object that has the warnings too.
+ * If a file is being written to standard output, all of this goes to standard error.
+ */
 export function report(
   flags: { readonly json?: boolean },
   result: { readonly text: () => string; readonly json: () => object; readonly warnings: readonly string[] },
@@ -12,25 +18,30 @@ export function report(
   const text = flags.json
     ? JSON.stringify({ ...result.json(), warnings }, plainArrays)
     : summaryWithout(result.text(), warnings).trimEnd();
-  process.stdout.write(`${process.stdout.isTTY ? text.split('\n').map(printable).join('\n') : text}\n`);
+  const isTaken = Object.entries(flags).some(([key, value]) => OUTPUTS.includes(key) && isStandardOutput(value));
+  const stream = isTaken ? process.stderr : process.stdout;
+  stream.write(`${stream.isTTY ? text.split('\n').map(printable).join('\n') : text}\n`);
 }
 
 /** Refuses, before any work is done, an output path that cannot be written or that would replace another of the command's files. */
 export function checkOutputPath(path: string | undefined, others: readonly (string | undefined)[]): void {
   if (path === undefined) return;
-  const refusal = (reason: string): SummandError =>
-    new SummandError('invalid-file', `Cannot write ${quote(path)}: ${reason}.`);
+  const own = destinationOf(path);
+  if (own.kind === 'file' && others.some((other) => other !== undefined && isSameFile(own, other)))
+    throw new SummandError('invalid-file', `Cannot write ${quote(path)}: the command already uses that file.`);
+}
+
+function isSameFile({ path, existing }: { path: string; existing: Stats | undefined }, other: string): boolean {
   try {
-    accessSync(dirname(path), constants.W_OK);
+    if (existing) {
+      const { ino, dev } = statSync(other);
+      return ino === existing.ino && dev === existing.dev;
+    }
+    const destination = destinationOf(other);
+    return destination.kind === 'file' && destination.path === path;
   } catch {
-    throw refusal('its folder does not exist, or cannot be written to');
-  }
-  const own = statSync(path, { throwIfNoEntry: false });
-  if (own?.isDirectory()) throw refusal('it is a folder');
-  for (const other of others.filter((other) => other !== undefined)) {
-    const stats = statSync(other, { throwIfNoEntry: false });
-    if (other === path || (own && stats?.ino === own.ino && stats.dev === own.dev))
-      throw refusal('the command already uses that file');
+    // What is wrong with the other path is reported where it is used.
+    return false;
   }
 }
 

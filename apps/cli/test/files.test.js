@@ -38,3 +38,12 @@ test('inspect reads gzip from standard input, and shows types and doubts', () =>
   expect(stdout).toMatch(/^30 rows and 4 columns[^]*size +numeric +0 +0 to 14.5\ncity +factor +0 +"Lima", "Oslo"/);
   expect(stderr).toMatch(/"lost" on line 6/);
 });
+
+test('--out - leaves standard output to the model, and a path below a file gets a message', () => {
+  const { stdout, stderr } = fit('--ignore', 'note', '--lambda', '0.1', '--out', '-');
+  expect([JSON.parse(stdout).kind, stderr]).toEqual(['additive', expect.stringContaining('city')]);
+  expect(fit('--out', `${train}/model.json`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^error: Cannot write.*not a folder\.\n$/),
+  });
+});

@@ -1,11 +1,10 @@
 // Tasks run on threads of their own, so this one is always free to renew its locks and to notice a cancelled run.
-import { availableParallelism } from 'node:os';
 import { checkKeys, checkNumber, SummandError } from '@summand/kernel';
 import { Codec } from '@summand/parallel';
-import { importPlugins, threadExecutor } from '@summand/parallel/node';
+import { availableCores, importPlugins, threadExecutor } from '@summand/parallel/node';
 import { Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { checkUrl, connect } from './connect.js';
+import { checkUrl, connect, redisError } from './connect.js';
 import {
   ALIVE,
   BEAT_MS,
@@ -24,7 +23,7 @@ export interface ClusterWorkerOptions {
   readonly url: string;
   /** The modules whose plugins list the tasks and components, as for `threadExecutor`. */
   readonly plugins?: readonly (string | URL)[];
-  /** How many jobs run at once. The default is the number of cores. */
+  /** How many jobs run at once. The default is the number of cores, within any CPU quota. */
   readonly threads?: number;
   /** Gets a line for each job, each fetch of data and each problem with Redis. */
   readonly onLog?: (line: string) => void;
@@ -44,9 +43,9 @@ export async function startWorker(options: ClusterWorkerOptions): Promise<Cluste
   checkKeys('startWorker', options, ['url', 'plugins', 'threads', 'onLog']);
   const { url, plugins = [], onLog = () => {} } = options;
   checkUrl(url);
-  const concurrency = checkNumber('threads', options.threads ?? availableParallelism(), { integer: true, min: 1 });
+  const concurrency = checkNumber('threads', options.threads ?? availableCores(), { integer: true, min: 1 });
   const codec = new Codec(await importPlugins(plugins));
-  const redis = await connect(url, true);
+  const { redis, bulk } = await connectTwice(url);
   const threads = Array.from({ length: concurrency }, () =>
     threadExecutor({ plugins, threads: 1, useThisThread: false }),
   );
@@ -61,7 +60,7 @@ export async function startWorker(options: ClusterWorkerOptions): Promise<Cluste
       onLog(`Fetching the data ${hash.slice(0, 8)}`);
       held.set(
         hash,
-        fetchData(redis, run).then((bytes) => codec.decode(fromBytes(bytes), true)),
+        fetchData(bulk, run).then((bytes) => codec.decode(fromBytes(bytes), true)),
       );
       held.get(hash)!.catch(() => held.delete(hash));
     }
@@ -93,7 +92,7 @@ export async function startWorker(options: ClusterWorkerOptions): Promise<Cluste
     // A job that is never ended loses its lock, and goes to another worker.
     if (isClosed) return new Promise(() => {});
     if (await redis.exists(dataKey(job.run)))
-      await redis.multi().rpush(outcomeKey(job.run), toBytes(outcome)).pexpire(outcomeKey(job.run), RUN_MS).exec();
+      await bulk.multi().rpush(outcomeKey(job.run), toBytes(outcome)).pexpire(outcomeKey(job.run), RUN_MS).exec();
   }
 
   async function beat(): Promise<void> {
@@ -114,15 +113,28 @@ export async function startWorker(options: ClusterWorkerOptions): Promise<Cluste
   const report = ({ message }: Error): void => void (isClosed || onLog(`Redis: ${message}`));
   worker.on('error', report);
   const timer = setInterval(() => beat().catch(report), BEAT_MS);
-  await beat();
+  await worker.waitUntilReady();
   return {
     async close() {
       isClosed = true;
       clearInterval(timer);
       await Promise.all([worker.close(true), ...threads.map((thread) => thread.close())]);
       redis.disconnect();
+      bulk.disconnect();
     },
   };
+}
+
+/** Tables and outcomes travel on `bulk`, so that no renewal of a lock waits behind them. */
+async function connectTwice(url: string): Promise<{ redis: Redis; bulk: Redis }> {
+  const redis = await connect(url, true);
+  try {
+    await redis.set(ALIVE, 1, 'PX', LOCK_MS);
+    return { redis, bulk: await connect(url, true) };
+  } catch (error) {
+    redis.disconnect();
+    throw error instanceof SummandError ? error : redisError(url, error as Error);
+  }
 }
 
 async function fetchData(redis: Redis, run: string): Promise<Buffer> {

@@ -1,17 +1,14 @@
 // Against a real Redis on loopback, which the tests start, and real worker processes.
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { Redis } from 'ioredis';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { plugin, probe } from '../../parallel/test/own-plugin.js';
 import { clusterExecutor } from '../dist/index.js';
+import { isLeftOut, listen, processes, until } from './servers.js';
 
-const isLeftOut = spawnSync('redis-server', ['--version']).status !== 0 && !process.env.CI;
 if (isLeftOut) process.stderr.write('\nThe cluster tests were left out: redis-server is not on the PATH.\n');
 
 const path = (name) => fileURLToPath(new URL(`../../../${name}`, import.meta.url));
@@ -28,25 +25,8 @@ const fitWith = (ms) => [
   '--json',
   ...PLUGIN,
 ];
-const children = [];
-const until = (check) => vi.waitFor(check, { timeout: 60_000, interval: 20 });
-
-function start(program, args) {
-  const child = spawn(program, args);
-  const handle = { child, out: '', log: '', ended: once(child, 'close') };
-  child.stdout.on('data', (text) => (handle.out += text));
-  child.stderr.on('data', (text) => (handle.log += text));
-  children.push(child);
-  return handle;
-}
-
+const { start, startRedis } = processes();
 const summand = (...args) => start(process.execPath, [path('apps/cli/bin/summand.js'), ...args]);
-
-async function listen() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  return { server, port: server.address().port };
-}
 
 describe.skipIf(isLeftOut)('a cluster', () => {
   const folder = mkdtempSync(join(tmpdir(), 'summand-'));
@@ -61,25 +41,12 @@ describe.skipIf(isLeftOut)('a cluster', () => {
   }
 
   beforeAll(async () => {
-    const spare = await listen();
-    spare.server.close();
-    server = start('redis-server', [
-      '--bind',
-      '127.0.0.1',
-      '--port',
-      String(spare.port),
-      '--save',
-      '',
-      '--dir',
-      folder,
-    ]);
-    await until(() => expect(server.out).toContain('Ready to accept'));
-    url = `redis://127.0.0.1:${spare.port}`;
+    server = await startRedis();
+    url = server.url;
     redis = new Redis(url, { retryStrategy: null }).on('error', () => {});
   }, 60_000);
   afterAll(() => {
     redis?.disconnect();
-    for (const child of children) child.kill('SIGKILL');
     rmSync(folder, { recursive: true });
   });
 

@@ -2,17 +2,19 @@
  * Files on disk.
  * @module @summand/io/node
  */
-import { randomUUID } from 'node:crypto';
-import { closeSync, createReadStream, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
-import { printable, SummandError, type Table, type WithWarnings } from '@summand/kernel';
+import { printable, type Table, type WithWarnings } from '@summand/kernel';
 import type { TableChunks } from './columns/build.js';
+import { fileError } from './file-error.js';
 import { decode } from './formats/decode.js';
 import type { TableReport } from './inspect.js';
 import { LIMITS, overLimit } from './limits.js';
 import type { ChunkOptions, ReadOptions } from './options.js';
 import { chunksOf, reportOf, tableOf } from './read.js';
 import { collect, pieces, toSource, type Source } from './source.js';
+
+export { writeWholeFile } from './write.js';
 
 /** Reads a table from a file in any format of `readTable`. The path `-` is standard input. */
 export async function readTableFile(path: string, options: ReadOptions = {}): Promise<WithWarnings<Table>> {
@@ -70,40 +72,4 @@ async function readSlice(path: string, modified: number, start: number, end: num
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
-}
-
-/** Writes a file whole or not at all: the text goes to a new file beside it, which then takes its name. */
-export function writeWholeFile(path: string, text: string): void {
-  const draft = `${path}.${randomUUID()}.tmp`;
-  holdInterrupt();
-  try {
-    writeFileSync(draft, text, { flush: true });
-    renameSync(draft, path);
-  } catch (error) {
-    rmSync(draft, { force: true });
-    throw fileError('write', path, error);
-  }
-}
-
-/** Makes Ctrl-C wait until the present step is over, so that it leaves no draft behind. */
-function holdInterrupt(): void {
-  if (process.listenerCount('SIGINT') > 0) return;
-  const raise = (): boolean => process.kill(process.pid, 'SIGINT');
-  process.once('SIGINT', raise);
-  void setImmediate()
-    .then(() => setImmediate())
-    .then(() => process.off('SIGINT', raise));
-}
-
-function fileError(verb: string, path: string, cause: unknown): SummandError {
-  if (cause instanceof SummandError) return cause;
-  const reasons: Record<string, string> = {
-    ENOENT: 'there is no such file or folder',
-    EISDIR: 'it is a folder',
-    EACCES: 'permission is denied',
-  };
-  const { code = '', message } = cause as NodeJS.ErrnoException;
-  return new SummandError('invalid-file', printable(`Cannot ${verb} "${path}": ${reasons[code] ?? message}.`), {
-    cause,
-  });
 }

@@ -26,6 +26,8 @@ export interface ReadOptions {
   readonly encoding?: string;
   /** The name of a workbook's sheet. */
   readonly sheet?: string;
+  /** Whether the outer keys of a JSON object of objects name the `columns`, or the rows (`index`), as in pandas. */
+  readonly orient?: 'columns' | 'index';
   /** The line of the column names, from 1. With 0 there is none, and the columns are `x1`, `x2`, … */
   readonly headerLine?: number;
   /** Lines to leave out, from 1. */
@@ -54,7 +56,12 @@ export interface ChunkOptions extends Omit<ReadOptions, 'bins' | 'exact'> {
 }
 
 const LISTS = ['columns', 'types', 'factor', 'numeric', 'spellings', 'na', 'skipLines', 'exact'] as const;
-const CHOICES = { decimal: ['.', ','], dateOrder: ['dmy', 'mdy'], percent: ['fraction', 'points'] } as const;
+const CHOICES = {
+  decimal: ['.', ','],
+  dateOrder: ['dmy', 'mdy'],
+  percent: ['fraction', 'points'],
+  orient: ['columns', 'index'],
+} as const;
 const OTHERS = ['isUnused', 'delimiter', 'encoding', 'sheet', 'headerLine', 'fill', 'renameDuplicates', 'exactLabels'];
 
 export function checkOptions(options: ReadOptions & ChunkOptions, moreKeys: readonly string[] = []): void {

@@ -1,4 +1,5 @@
 // What every format is reduced to: named columns, and rows that can be walked more than once.
+import { bytesText } from './cells/bytes.js';
 
 /** A cell as its format typed it. Text is trimmed, and an empty cell is `''`. */
 export type Value = string | number | Date;
@@ -29,6 +30,8 @@ export interface Sheet {
   /** Whether it has lines that people laid out, or only records. */
   readonly unit: 'line' | 'row';
   readonly delimiter?: string;
+  /** Where the format states them: the positions of categorical columns. Such a format has a null of its own. */
+  readonly categorical?: ReadonlySet<number>;
   /** Where the format states it. */
   readonly rowCount?: number;
   readonly warnings: Set<string>;
@@ -71,6 +74,7 @@ function toValue(cell: unknown): Value {
   if (typeof cell === 'string') return cell.trim();
   if (typeof cell === 'number' || cell instanceof Date) return Number.isNaN(Number(cell)) ? '' : cell;
   if (typeof cell === 'bigint') return Number.isSafeInteger(Number(cell)) ? Number(cell) : String(cell);
+  if (cell instanceof Uint8Array) return bytesText(cell);
   if (typeof cell !== 'object') return String(cell);
   return JSON.stringify(cell, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner));
 }

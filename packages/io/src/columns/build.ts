@@ -97,11 +97,14 @@ export class Builder {
 
   constructor(
     readonly column: PlannedColumn,
-    { na }: Plan,
+    { na, sheet: { categorical } }: Plan,
     private readonly options: ReadOptions,
   ) {
     const { name, position, reading } = column;
-    this.#spellings = new Spellings(name, na);
+    this.#spellings = new Spellings(name, na, {
+      hasNull: categorical !== undefined,
+      isCategorical: categorical?.has(position) ?? false,
+    });
     this.convert =
       reading.type === 'factor'
         ? (cursor) => this.#spellings.add(valueText(cursor.value(position)))

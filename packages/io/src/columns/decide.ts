@@ -33,10 +33,13 @@ export const BOOLEAN = /^(?:(true|yes)|false|no)$/i;
 export function decide(context: Context): Reading {
   const { name, survey, options, input, warnings } = context;
   const { error } = survey.first;
-  if (error) warnings.push(`Column ${quote(name)} has spreadsheet errors, read as missing: ${cite(context, error)}.`);
+  const isCategorical = context.sheet.categorical?.has(survey.position);
+  if (error && !context.sheet.categorical)
+    warnings.push(`Column ${quote(name)} has spreadsheet errors, read as missing: ${cite(context, error)}.`);
   if (input?.type === 'factor' || options.factor?.includes(name)) return { type: 'factor', levels: input?.levels };
   if (input?.time) return asTime(context);
   if (input || options.numeric?.includes(name)) return asNumbers(context);
+  if (isCategorical || hasTypedCodes(context)) return { type: 'factor' };
   const { numberCount, measureCount, dateCount, wordCount, presentCount, words, units, marks } = survey;
   if (numberCount === presentCount) {
     reportDisguises(context);
@@ -67,6 +70,19 @@ export function fileDecimalOf(surveys: readonly Survey[]): Context['fileDecimal'
   return point === comma ? undefined : point ? '.' : ',';
 }
 
+/** Whether a typed file has text or 64-bit integers that would lose something as numbers. If so, it warns. */
+function hasTypedCodes(context: Context): boolean {
+  const { name, survey, warnings } = context;
+  const { padded, long, twin } = survey.textNumbers ?? {};
+  const code = padded ?? (survey.hasFraction ? undefined : (long ?? twin));
+  if (!code || survey.numberCount < survey.presentCount / 2) return false;
+  const reason = code === twin ? 'is the same number as another of its texts' : 'looks like a code';
+  warnings.push(
+    `Column ${quote(name)} was read as labels, since ${cite(context, code)} ${reason}. --factor confirms that; --numeric reads it as numbers.`,
+  );
+  return true;
+}
+
 /** Numbers that may be codes or a spreadsheet's dates. */
 function reportDisguises(context: Context): void {
   const { name, survey, warnings } = context;
@@ -74,6 +90,10 @@ function reportDisguises(context: Context): void {
   if (code && !survey.marks.slice(MARK.point, MARK.code).some(Boolean))
     warnings.push(
       `Column ${quote(name)} was read as numbers, though ${cite(context, code)} looks like a code. --factor reads it as labels.`,
+    );
+  if (first && survey.textNumbers?.count === survey.numberCount)
+    warnings.push(
+      `Column ${quote(name)} was read as numbers, though it is stored as text, such as ${cite(context, first)}. --numeric confirms that; --factor reads it as labels.`,
     );
   if (first && /^[345]\d{4}$/.test(first.text) && /date|datum|fecha|(^|[\W_])day$/i.test(name))
     warnings.push(

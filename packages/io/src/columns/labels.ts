@@ -1,7 +1,8 @@
 // The levels of a factor. Spellings that differ only by case or spaces are one level.
 import { quote, quoteAll } from '@summand/kernel';
-import { isErrorText } from '../cells/missing.js';
-import { LIMITS, overLimit } from '../limits.js';
+import { unlistBytes } from '../cells/bytes.js';
+import { isErrorText, isMissingText } from '../cells/missing.js';
+import { checkHeap, LIMITS, overLimit } from '../limits.js';
 import { fold } from '../sheet.js';
 import { BOOLEAN } from './decide.js';
 import { detached, type MissingValues } from './survey.js';
@@ -13,14 +14,21 @@ export interface Levels {
   readonly warnings: readonly string[];
 }
 
+/** What a label takes of the heap beside its characters, while the levels are made. */
+const LABEL_BYTES = 200;
+/** More labels than this are identifiers, and are not searched for other spellings of each other. */
+const MOST_MERGED = 500_000;
+
 /** Numbers the distinct spellings of a column as they come. */
 export class Spellings {
   readonly #ids = new Map<string, number>();
   readonly #counts: number[] = [];
+  #bytes = 0;
 
   constructor(
     private readonly name: string,
     private readonly na: MissingValues,
+    private readonly stated: { readonly hasNull: boolean; readonly isCategorical: boolean },
   ) {}
 
   add(text: string): number {
@@ -28,6 +36,7 @@ export class Spellings {
     if (id === undefined) {
       id = this.#counts.push(0) - 1;
       if (id >= LIMITS.labels) throw overLimit(`Column ${quote(this.name)} has too many labels`, LIMITS.labels);
+      checkHeap((this.#bytes += LABEL_BYTES + text.length), 'Leave out the columns of identifiers');
       this.#ids.set(detached(text), id);
     }
     this.#counts[id]++;
@@ -37,13 +46,20 @@ export class Spellings {
   /** `trained` are a model's levels, whose spellings are kept. */
   toLevels(trained: readonly string[] | undefined, isExact: boolean): Levels {
     const known = new Set(trained);
-    const isMissing = (text: string): boolean => !known.has(text) && (this.na.hasText(text) || isErrorText(text));
+    // A format with a null of its own means the text NA as a label. A model that has no such level takes it as missing.
+    const keepsText = this.stated.hasNull && !trained;
+    const isMissing = (text: string): boolean =>
+      keepsText ? this.na.isGiven(text) : !known.has(text) && (this.na.hasText(text) || isErrorText(text));
     const texts = [...this.#ids.keys()].map((text) => (isMissing(text) ? '' : text.normalize('NFC')));
     const warnings: string[] = [];
-    const labels = isExact ? texts : trained ? texts.map(matcher(trained)) : this.#merge(texts, warnings);
-    const levels = [...new Set(labels)].filter(Boolean).sort();
-    const positions = new Map(levels.map((level, code) => [level, code]));
-    return { levels, codes: Int32Array.from(labels, (label) => positions.get(label) ?? -1), warnings };
+    const kept = keepsText && !this.stated.isCategorical && texts.find((text) => text !== '' && isMissingText(text));
+    if (kept)
+      warnings.push(
+        `In column ${quote(this.name)}, the text ${quote(kept)} was kept as a label. --na reads it as missing.`,
+      );
+    const merges = !isExact && !this.stated.isCategorical && texts.length <= MOST_MERGED;
+    const labels = trained && !isExact ? texts.map(matcher(trained)) : merges ? this.#merge(texts, warnings) : texts;
+    return { ...sortLevels(labels), warnings };
   }
 
   #merge(texts: readonly string[], warnings: string[]): string[] {
@@ -74,6 +90,17 @@ export class Spellings {
   }
 }
 
+function sortLevels(labels: readonly string[]): Omit<Levels, 'warnings'> {
+  const order = [...labels.keys()].sort((a, b) => (labels[a] < labels[b] ? -1 : labels[a] > labels[b] ? 1 : 0));
+  const levels: string[] = [];
+  const codes = new Int32Array(labels.length);
+  for (const id of order) {
+    if (labels[id] !== (levels.at(-1) ?? '')) levels.push(labels[id]);
+    codes[id] = levels.length - 1;
+  }
+  return { levels, codes };
+}
+
 /** Two keys that differ only by a full stop at the end, or by the width or style of their letters. */
 function lookalikes(keys: readonly string[]): string[] | undefined {
   const seen = new Map<string, string>();
@@ -94,6 +121,14 @@ function matcher(trained: readonly string[]): (text: string) => string {
   };
   const exact = new Set(trained);
   const byKey = new Map<string, string | undefined>();
-  for (const level of trained) byKey.set(key(level), byKey.has(key(level)) ? undefined : level);
+  for (const level of trained) {
+    const own = key(unescapeQuotes(unlistBytes(level)));
+    byKey.set(own, byKey.has(own) ? undefined : level);
+  }
   return (text) => (text === '' || exact.has(text) ? text : (byKey.get(key(text)) ?? text));
+}
+
+/** Some saved models have levels as R wrote them, in quotes and with \" inside. */
+function unescapeQuotes(level: string): string {
+  return /^".*\\".*"$/.test(level) ? level.slice(1, -1).replaceAll('\\"', '"') : level;
 }

@@ -39,7 +39,7 @@ export async function makePlan(sheet: Sheet, options: ReadOptions, keepsNumbers:
   const na = new MissingValues(options.na);
   // In text, the columns that are not read still show the decimal mark.
   const positions = sheet.unit === 'line' ? [...sheet.names.keys()] : chosen.map(({ position }) => position);
-  const surveys = positions.map((position) => new Survey(position, na));
+  const surveys = positions.map((position) => new Survey(position, na, sheet.delimiter === undefined));
   const kept = new Set(keepsNumbers ? chosen.map(({ position }) => position) : []);
   const targets = positions.map((position): Numbers | undefined =>
     kept.has(position) ? new NumberList(kept.size) : undefined,

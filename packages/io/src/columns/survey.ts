@@ -3,6 +3,7 @@ import { parseDate } from '../cells/dates.js';
 import { isErrorText, isMissingText } from '../cells/missing.js';
 import { parseNumber } from '../cells/numbers.js';
 import { MARK, valueText, type Cursor, type Value } from '../sheet.js';
+import { TextNumbers } from './text-numbers.js';
 
 export interface Example {
   readonly text: string;
@@ -13,6 +14,9 @@ export interface Example {
 type Kind = 'number' | 'date' | 'error' | 'dmy' | 'mdy' | 'eitherOrder';
 
 const MOST_EXAMPLES = 30;
+/** A quick test that spares most labels the parsers: a letter that starts no month, weekday, currency or infinity. */
+const PLAIN_WORD =
+  /^(?!jan|feb|ma[ry]|apr|ju[nl]|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|inf|usd|eur|gbp|chf|jpy|kr|.{1,2}[^\w -])[a-z]/i;
 
 export class Survey {
   numberCount = 0;
@@ -30,12 +34,17 @@ export class Survey {
   readonly words: Example[] = [];
   readonly symbols: (Example & { readonly key: string })[] = [];
   readonly units: (Example & { readonly key: string })[] = [];
+  /** Whether a cell that is typed as a number has a fraction. */
+  hasFraction = false;
+  textNumbers: TextNumbers | undefined;
   private seenMarks = 0;
   private knownWords: Set<string> | undefined;
 
   constructor(
     readonly position: number,
     private readonly na: MissingValues,
+    /** Whether the format tells text from numbers. */
+    private readonly isTyped: boolean,
   ) {}
 
   get presentCount(): number {
@@ -54,6 +63,7 @@ export class Survey {
     }
     if (this.na.hasNumber(number)) return NaN;
     this.numberCount++;
+    if (this.isTyped && !Number.isInteger(number)) this.hasFraction = true;
     if ((this.seenMarks & (1 << mark)) === 0) {
       this.seenMarks |= 1 << mark;
       this.marks[mark] ??= { text: valueText(cursor.value(this.position)), line: cursor.line };
@@ -70,7 +80,7 @@ export class Survey {
     else if (isErrorText(value)) this.first.error ??= { text: value, line };
     else if (!this.na.hasText(value)) {
       const example = { text: value, line };
-      if (!this.addDate(example) && !this.addWritten(example)) this.addWord(example);
+      if (PLAIN_WORD.test(value) || (!this.addDate(example) && !this.addWritten(example))) this.addWord(example);
     }
     return NaN;
   }
@@ -90,6 +100,7 @@ export class Survey {
     if (!number) return false;
     if (this.na.hasNumber(number.withPoint)) return true;
     this.writtenCount++;
+    if (this.isTyped) (this.textNumbers ??= new TextNumbers()).add(example);
     this.marks[number.mark] ??= example;
     if (number.symbol === '%') this.percentCount++;
     if (number.symbol !== '') remember(this.symbols, number.symbol, example);
@@ -135,7 +146,12 @@ export class MissingValues {
   }
 
   hasText(text: string): boolean {
-    return isMissingText(text) || (this.texts.size > 0 && this.texts.has(text.toLowerCase()));
+    return isMissingText(text) || this.isGiven(text);
+  }
+
+  /** Whether it is one of the user's. */
+  isGiven(text: string): boolean {
+    return this.texts.size > 0 && this.texts.has(text.toLowerCase());
   }
 
   hasNumber(number: number): boolean {

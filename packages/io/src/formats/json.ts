@@ -1,18 +1,28 @@
 // JSON and JSON Lines. Nested objects become columns named by their path, such as `address.city`.
 import { SummandError } from '@summand/kernel';
-import { checkColumnCount, LIMITS, overLimit } from '../limits.js';
+import { checkCells, checkColumnCount, checkHeap, LIMITS, overLimit } from '../limits.js';
+import type { ReadOptions } from '../options.js';
 import { unlessRowNames, ValueCursor, type Sheet } from '../sheet.js';
 import { damaged } from '../source.js';
+import { orientOf } from './json-orient.js';
 
 type Fields = Record<string, unknown>;
-type Batch = { readonly records: readonly unknown[]; readonly firstRow: number };
+type Batch = { readonly records: readonly unknown[]; readonly firstRow: number; readonly characters: number };
 
-export async function openJson(text: () => AsyncIterable<string>, head: string, warnings: Set<string>): Promise<Sheet> {
+export async function openJson(
+  text: () => AsyncIterable<string>,
+  head: string,
+  warnings: Set<string>,
+  options: ReadOptions,
+): Promise<Sheet> {
   const isLines = /^\s*\{[^\r\n]*\}[ \t]*[\r\n]\s*\{/.test(head);
-  const whole = isLines ? [] : [{ records: toRecords(parse(await wholeText(text()), 'JSON')), firstRow: 1 }];
+  const whole = isLines ? [] : [await wholeBatch(text(), options)];
   const batches = (): AsyncIterable<Batch> | Batch[] => (isLines ? lineBatches(text()) : whole);
   const seen = new Set<string>();
-  for await (const { records } of batches()) {
+  const total = { rows: 0, characters: 0 };
+  for await (const { records, characters } of batches()) {
+    total.rows += records.length;
+    total.characters += characters;
     for (const record of records) for (const name of flatten(record).keys()) seen.add(name);
     checkColumnCount(seen.size);
   }
@@ -22,7 +32,8 @@ export async function openJson(text: () => AsyncIterable<string>, head: string, 
     names: keys.map((key, j) => unlessRowNames(key.trim().normalize('NFC'), j)),
     unit: 'row',
     warnings,
-    async *batches() {
+    async *batches(positions) {
+      checkCells(total.rows * positions.length, total.characters);
       for await (const { records, firstRow } of batches()) {
         let [current, fields] = [-1, new Map<string, unknown>()];
         const cell = (row: number, position: number): unknown => {
@@ -35,14 +46,15 @@ export async function openJson(text: () => AsyncIterable<string>, head: string, 
   };
 }
 
-async function wholeText(text: AsyncIterable<string>): Promise<string> {
+async function wholeBatch(text: AsyncIterable<string>, options: ReadOptions): Promise<Batch> {
   let whole = '';
   for await (const piece of text) {
     whole += piece;
     if (whole.length > LIMITS.document)
       throw overLimit('The JSON has too many characters', LIMITS.document, 'Save it as JSON Lines.');
+    checkHeap(3 * whole.length, 'Save it as JSON Lines');
   }
-  return whole;
+  return { records: toRecords(parse(whole, 'JSON'), options), firstRow: 1, characters: whole.length };
 }
 
 async function* lineBatches(text: AsyncIterable<string>): AsyncGenerator<Batch> {
@@ -50,13 +62,14 @@ async function* lineBatches(text: AsyncIterable<string>): AsyncGenerator<Batch> 
   const toBatch = (lines: string): Batch => {
     const filled = lines.split(/[\r\n]+/).filter((line) => line.trim() !== '');
     const records = filled.map((line, i) => parse(line, `JSON Lines (row ${firstRow + i})`));
-    return { records, firstRow: (firstRow += records.length) - records.length };
+    return { records, firstRow: (firstRow += records.length) - records.length, characters: lines.length };
   };
   for await (const piece of text) {
     const end = Math.max(piece.lastIndexOf('\n'), piece.lastIndexOf('\r')) + 1;
+    if (rest.length + (end > 0 ? piece.search(/[\r\n]/) : piece.length) > LIMITS.rowLength)
+      throw overLimit(`Row ${firstRow} has too many characters`, LIMITS.rowLength);
     if (end > 0) yield toBatch(rest + piece.slice(0, end));
     rest = end > 0 ? piece.slice(end) : rest + piece;
-    if (rest.length > LIMITS.rowLength) throw overLimit(`Row ${firstRow} has too many characters`, LIMITS.rowLength);
   }
   yield toBatch(rest);
 }
@@ -69,24 +82,38 @@ function parse(text: string, format: string): unknown {
   }
 }
 
-/** Checks the nesting, and quotes the bare NaN and Infinity that Python writes. */
+/** The least that an object or array, and a value in one, take of the heap. */
+const BYTES = { container: 64, value: 16 };
+const BARE = /NaN|-?Infinity|-?\d{16,}(?![\d.eE])/y;
+
+/** Checks the nesting and the size. Quotes the NaN and Infinity that Python writes, and integers too long for a double. */
 function prepare(text: string): string {
   const parts: string[] = [];
-  let [depth, copied] = [0, 0];
+  let depth = 0;
+  let copied = 0;
+  let bytes = text.length;
+  let startsValue = false;
   for (let i = 0; i < text.length; i++) {
     const character = text[i];
+    if (character <= ' ') continue;
     if (character === '"') {
       for (i++; i < text.length && text[i] !== '"'; i++) if (text[i] === '\\') i++;
     } else if (character === '[' || character === '{') {
       if (++depth > LIMITS.nesting) throw overLimit('The JSON is nested too deeply', LIMITS.nesting);
+      bytes += BYTES.container;
     } else if (character === ']' || character === '}') depth--;
-    else if (character === 'N' || character === 'I' || character === '-') {
-      const word = ['NaN', 'Infinity', '-Infinity'].find((word) => text.startsWith(word, i));
-      if (!word) continue;
-      parts.push(text.slice(copied, i), `"${word}"`);
-      copied = (i += word.length - 1) + 1;
+    else if (character === ',') bytes += BYTES.value;
+    else if (startsValue) {
+      BARE.lastIndex = i;
+      const word = BARE.exec(text)?.[0];
+      if (word && !Number.isSafeInteger(Number(word))) {
+        parts.push(text.slice(copied, i), `"${word}"`);
+        copied = i + word.length;
+      }
     }
+    startsValue = character === ':' || character === ',' || character === '[';
   }
+  checkHeap(bytes, 'Save it as JSON Lines');
   return parts.join('') + text.slice(copied);
 }
 
@@ -95,7 +122,7 @@ function isFields(value: unknown): value is Fields {
 }
 
 /** Records; rows below a header; an object of columns; one list of records in a wrapper; the layouts of pandas. */
-function toRecords(json: unknown): readonly unknown[] {
+function toRecords(json: unknown, options: ReadOptions): readonly unknown[] {
   if (Array.isArray(json)) {
     if (!Array.isArray(json[0])) return json;
     const isNamed = json[0].every((cell) => typeof cell === 'string');
@@ -123,8 +150,10 @@ function toRecords(json: unknown): readonly unknown[] {
     );
   }
   if (values.length === 0 || !values.every(isFields)) return [json];
-  if (names.every((name) => /^\d+$/.test(name))) return values;
   const index = [...new Set(values.flatMap(Object.keys))];
+  if (orientOf(names, index, options) === 'index') return values;
+  checkCells(names.length * index.length, 0);
+  checkHeap(BYTES.container * names.length * index.length, 'Save it as JSON Lines');
   return fromRows(
     names,
     index.map((key) => values.map((column) => (Object.hasOwn(column, key) ? column[key] : null))),

@@ -31,7 +31,7 @@ export async function layOut(
   }
   const names = headerLine === 0 ? header.cells.map((_, j) => `x${j + 1}`) : columnNames(header, body);
   const labels = body.map(({ cells }) => cells[0]);
-  if (names[0] === null && new Set(labels).size < labels.length)
+  if (names[0] === null && labels.some(Boolean) && new Set(labels).size < labels.length)
     warnings.add('The first column has no name, and was left out as row names. Give it a name to use it.');
   const isShifted = names.length > header.cells.length;
   if (isShifted && labels.some((label, i) => isQuantity(label) && label !== String(i + 1)))

@@ -58,5 +58,5 @@ async function openText(bytes: Bytes, options: ReadOptions): Promise<Sheet> {
       'The file is JSON below a comment or code fence, which JSON cannot have. Remove it.',
     );
   const isJson = options.delimiter === undefined && /^\s*(\[\s*[[\]{]|\{\s*["}])/.test(opening);
-  return isJson ? openJson(text, head, warnings) : openDelimited(text, head, warnings, options);
+  return isJson ? openJson(text, head, warnings, options) : openDelimited(text, head, warnings, options);
 }

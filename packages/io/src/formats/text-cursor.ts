@@ -1,5 +1,5 @@
-// Splits delimited text (RFC 4180, with any line ending and padded cells) into rows. A cell is a pair of positions,
-// and a plain number is read in place, so that a numeric file makes no strings.
+// Splits delimited text (RFC 4180, with any line ending, padded cells and R's \" for a quote) into rows. A cell is a
+// pair of positions, and a plain number is read in place, so that a numeric file makes no strings.
 import { SummandError } from '@summand/kernel';
 import { checkColumnCount, LIMITS, overLimit } from '../limits.js';
 import { MARK, type Cursor } from '../sheet.js';
@@ -28,6 +28,8 @@ export class TextCursor implements Cursor {
   private readonly delimiter: number;
   private readonly starts: number[] = [];
   private readonly ends: number[] = [];
+  /** The starts of this row's cells that have \" for a quote. */
+  private readonly escaped = new Set<number>();
 
   constructor(delimiter: string) {
     this.delimiter = delimiter.charCodeAt(0);
@@ -39,8 +41,7 @@ export class TextCursor implements Cursor {
   }
 
   append(pieces: readonly string[], isLast: boolean): void {
-    if (this.pending > LIMITS.rowLength)
-      throw overLimit(`Line ${this.nextLine} has too many characters`, LIMITS.rowLength);
+    if (this.pending > LIMITS.rowLength) throw this.longRow();
     this.text = [this.text.slice(this.at), ...pieces].join('');
     this.at = 0;
     this.isLast = isLast;
@@ -56,6 +57,7 @@ export class TextCursor implements Cursor {
     let count = 0;
     let breaks = 0;
     if (i >= size) return false;
+    if (this.escaped.size > 0) this.escaped.clear();
     for (;;) {
       i = this.skipPadding(i);
       let start = i;
@@ -85,6 +87,7 @@ export class TextCursor implements Cursor {
       if (i >= size || text.charCodeAt(i) === LF || text.charCodeAt(i) === CR) break;
       if (!isSpaced) i++;
     }
+    if (i - this.at > LIMITS.rowLength) throw this.longRow();
     if (i >= size - 1 && !this.isLast) return false;
     this.at = i + (text.startsWith('\r\n', i) ? 2 : 1);
     this.length = count;
@@ -98,7 +101,9 @@ export class TextCursor implements Cursor {
     const start = this.starts[position];
     const cell = this.text.slice(start, this.ends[position]);
     const isQuoted = start > 0 && this.text.charCodeAt(start - 1) === QUOTE;
-    const plain = isQuoted ? cell.replaceAll('""', '"').replace(/\r\n?/g, '\n') : cell;
+    const plain = isQuoted
+      ? cell.replaceAll(this.escaped.has(start) ? '\\"' : '""', '"').replace(/\r\n?/g, '\n')
+      : cell;
     return (plain.endsWith('\0') ? plain.replaceAll('\0', '') : plain).trim();
   }
 
@@ -144,14 +149,36 @@ export class TextCursor implements Cursor {
     return i;
   }
 
-  /** −1 if more text is needed. */
+  /** −1 if more text is needed. A backslash escapes a quote only in a cell that is malformed otherwise. */
   private closingQuote(start: number): number {
-    let i = this.text.indexOf('"', start);
-    while (i >= 0 && this.text[i + 1] === '"') i = this.text.indexOf('"', i + 2);
+    const { text } = this;
+    const first = text.indexOf('"', start);
+    let i = first;
+    while (i >= 0 && text[i + 1] === '"') i = text.indexOf('"', i + 2);
+    const isTooLong = text.length - start > LIMITS.fieldLength;
+    if (i < 0 && !this.isLast && !isTooLong) return -1;
+    if (first > start && text[first - 1] === '\\' && (i < 0 || !this.endsCell(i + 1))) {
+      let end = first;
+      while (end >= 0 && text[end - 1] === '\\') end = text.indexOf('"', end + 1);
+      if (end < 0 && !this.isLast && !isTooLong) return -1;
+      if (end >= 0 && this.endsCell(end + 1) && countBreaks(text, start, end) === 0) {
+        this.escaped.add(start);
+        return end;
+      }
+    }
     if (i >= 0) return i;
-    if (this.text.length - start > LIMITS.fieldLength) throw this.longField();
-    if (this.isLast) throw this.unclosed();
-    return -1;
+    throw isTooLong ? this.longField() : this.unclosed();
+  }
+
+  private endsCell(from: number): boolean {
+    const at = this.skipPadding(from);
+    const code = this.text.charCodeAt(at);
+    const isSpaced = this.delimiter === SPACE && at > from;
+    return at >= this.text.length || isSpaced || code === this.delimiter || code === LF || code === CR;
+  }
+
+  private longRow(): SummandError {
+    return overLimit(`Line ${this.nextLine} has too many characters`, LIMITS.rowLength);
   }
 
   private unclosed(): SummandError {

@@ -1,44 +1,49 @@
 // One sheet of an Office Open XML workbook (ECMA-376). A formula gives the value that was saved with it.
 import { checkChoice, quote, quoteAll, SummandError } from '@summand/kernel';
-import { unzipSync } from 'fflate';
-import { Parser } from 'saxen';
-import { LIMITS, overLimit } from '../limits.js';
+import { checkCells, checkUnpacked, overLimit } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { ValueCursor, type Cursor, type Sheet } from '../sheet.js';
 import type { Source } from '../source.js';
 import { layOut } from './layout.js';
+import { elements, readPart, relationsOf, walk, type Attributes } from './office-package.js';
 
-type Attributes = Readonly<Record<string, string | undefined>>;
 type Row = { readonly line: number; readonly cells: unknown[] };
 interface Book {
   readonly strings: readonly string[];
   readonly dateStyles: readonly boolean[];
+  /** Whether it asks for its formulas to be calculated when it is opened. */
+  readonly isUncalculated: boolean;
   /** The serial number of 1970-01-01. */
   readonly epoch: number;
+  readonly fileBytes: number;
 }
 
 const MOST_COLUMNS = 16_384;
+const UNSAVED = 'Some formulas have no saved value, and were read as missing. Open the workbook and save it again.';
+const DOUBTFUL =
+  'Some formulas were read as 0, but may never have been calculated. Open the workbook and save it again.';
 
 export async function openWorkbook(source: Source, options: ReadOptions): Promise<Sheet> {
   const zip = await source.slice(0, source.size);
-  const workbook = readPart(zip, 'xl/workbook.xml');
-  if (workbook === '')
+  const main = relationsOf(zip, '').find(({ type }) => type === 'officeDocument')?.path ?? 'xl/workbook.xml';
+  const workbook = main.endsWith('.bin') ? '' : readPart(zip, main);
+  const sheets = elements(workbook, 'sheet');
+  if (sheets.length === 0)
     throw new SummandError(
       'invalid-file',
       'The file is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx.',
     );
-  const paths = new Map(
-    elements(readPart(zip, 'xl/_rels/workbook.xml.rels'), 'Relationship').map(({ Id, Target = '' }) => [
-      Id,
-      Target.startsWith('/') ? Target.slice(1) : `xl/${Target}`,
-    ]),
-  );
+  const relations = relationsOf(zip, main);
+  const paths = new Map(relations.map(({ id, path }) => [id, path]));
+  const related = (kind: string): string =>
+    readPart(zip, relations.find(({ type }) => type === kind)?.path ?? `xl/${kind}.xml`);
   const book: Book = {
-    strings: sharedStrings(readPart(zip, 'xl/sharedStrings.xml')),
-    dateStyles: dateStyles(readPart(zip, 'xl/styles.xml')),
+    strings: sharedStrings(related('sharedStrings')),
+    dateStyles: dateStyles(related('styles')),
+    isUncalculated: /^(1|true)$/.test(elements(workbook, 'calcPr')[0]?.fullCalcOnLoad ?? ''),
+    fileBytes: source.size,
     epoch: /^(1|true)$/.test(elements(workbook, 'workbookPr')[0]?.date1904 ?? '') ? 24_107 : 25_569,
   };
-  const sheets = elements(workbook, 'sheet');
   const names = sheets.map(({ name }) => name!);
   const wanted = options.sheet === undefined ? undefined : checkChoice('sheet', options.sheet, names);
   const warnings = new Set<string>();
@@ -68,48 +73,6 @@ export async function openWorkbook(source: Source, options: ReadOptions): Promis
     );
   }
   return { format: 'xlsx', warnings, ...(await layOut(lines, warnings, options)) };
-}
-
-/** Empty if there is no such part. */
-function readPart(zip: Uint8Array, path: string): string {
-  const parts = unzipSync(zip, {
-    filter({ name, originalSize }) {
-      if (name.toLowerCase() !== path.toLowerCase()) return false;
-      if (originalSize <= LIMITS.document) return true;
-      throw overLimit('A part of the workbook unpacks to too many bytes', LIMITS.document, 'Save it as CSV.');
-    },
-  });
-  return new TextDecoder().decode(Object.values(parts)[0]);
-}
-
-/** Walks the elements by their local names. `close` gets the text since the last tag that opened. */
-function walk(
-  xml: string,
-  open: (tag: string, attributes: () => Attributes) => void,
-  close?: (tag: string, text: string) => void,
-): void {
-  if (xml === '') return;
-  const parser = new Parser();
-  const local = (name: string): string => name.slice(name.indexOf(':') + 1);
-  let text = '';
-  parser.on('openTag', (name, attributes, decode) => {
-    text = '';
-    open(local(name), () =>
-      Object.fromEntries(Object.entries(attributes()).map(([key, value]) => [local(key), decode(value)])),
-    );
-  });
-  parser.on('text', (piece, decode) => (text += decode(piece)));
-  parser.on('closeTag', (name) => close?.(local(name), text));
-  parser.on('error', (error) => {
-    throw error;
-  });
-  parser.parse(xml);
-}
-
-function elements(xml: string, name: string): Attributes[] {
-  const found: Attributes[] = [];
-  walk(xml, (tag, attributes) => tag === name && found.push(attributes()));
-  return found;
 }
 
 function unescape(text: string): string {
@@ -157,25 +120,69 @@ function dateStyles(xml: string): boolean[] {
 
 function readRows(xml: string, book: Book, warnings: Set<string>): Row[] {
   const rows: Row[] = [];
+  const merges: string[] = [];
+  const zeros: { row: Row; position: number }[] = [];
+  let formulaCount = 0;
   let row: Row = { line: 0, cells: [] };
-  let cell: Attributes = {};
-  let [position, content, hasFormula] = [-1, '', false];
+  let cell = { attributes: {} as Attributes, value: '', inline: '', hasFormula: false };
+  let position = -1;
+  let isGuide = false;
+  let width = 0;
+  let characters = 0;
   const open = (tag: string, attributes: () => Attributes): void => {
     if (tag === 'row') [row, position] = [{ line: Number(attributes().r ?? row.line + 1), cells: [] }, -1];
-    if (tag === 'f') hasFormula = true;
+    if (tag === 'f') cell.hasFormula = true;
+    if (tag === 'rPh') isGuide = true;
+    if (tag === 'mergeCell') merges.push(attributes().ref ?? '');
     if (tag !== 'c') return;
-    [cell, content, hasFormula] = [attributes(), '', false];
-    position = cell.r === undefined ? position + 1 : columnPosition(cell.r);
+    cell = { attributes: attributes(), value: '', inline: '', hasFormula: false };
+    position = cell.attributes.r === undefined ? position + 1 : columnPosition(cell.attributes.r);
     if (position >= MOST_COLUMNS) throw overLimit('The sheet has too many columns', MOST_COLUMNS);
   };
+  const closeCell = (): void => {
+    const { attributes, value, inline, hasFormula } = cell;
+    if (inline === '' && value === '') {
+      if (hasFormula && attributes.t !== 'str') warnings.add(UNSAVED);
+      return;
+    }
+    const isInline = inline !== '' && (attributes.t === 'inlineStr' || value === '');
+    const content = (row.cells[position] = isInline ? unescape(inline) : cellValue(value, attributes, book));
+    if (hasFormula) formulaCount++;
+    if (hasFormula && book.isUncalculated && value === '0') zeros.push({ row, position });
+    if (typeof content === 'string') checkUnpacked((characters += content.length), book.fileBytes);
+  };
   walk(xml, open, (tag, text) => {
-    if (tag === 'v' || tag === 't') content += text;
-    else if (tag === 'row' && row.cells.length > 0) rows.push(row);
-    else if (tag === 'c' && content !== '') row.cells[position] = cellValue(content, cell, book);
-    else if (tag === 'c' && hasFormula && cell.t !== 'str')
-      warnings.add('Some formulas have no saved value, and were read as missing. Open the workbook and save it again.');
+    if (tag === 'v') cell.value += text;
+    else if (tag === 't' && !isGuide) cell.inline += text;
+    else if (tag === 'rPh') isGuide = false;
+    else if (tag === 'c') closeCell();
+    else if (tag === 'row' && row.cells.length > 0) {
+      width = Math.max(width, row.cells.length);
+      checkCells(rows.push(row) * width, book.fileBytes);
+    }
   });
+  // A writer that cannot calculate saves 0 for every formula.
+  if (zeros.length > 0) warnings.add(zeros.length === formulaCount ? UNSAVED : DOUBTFUL);
+  if (zeros.length === formulaCount) for (const zero of zeros) zero.row.cells[zero.position] = undefined;
+  fillMerged(rows, merges, book.fileBytes);
   return rows;
+}
+
+/** A merged cell has its value in its first row, and stands for that value in the others. */
+function fillMerged(rows: readonly Row[], merges: readonly string[], fileBytes: number): void {
+  const indices = new Map(merges.length > 0 ? rows.map(({ line }, i) => [line, i]) : []);
+  let filled = 0;
+  for (const range of merges) {
+    const [, column, top, bottom] = /^([A-Z]+)(\d+):[A-Z]+(\d+)$/.exec(range) ?? [];
+    const first = indices.get(Number(top));
+    if (first === undefined) continue;
+    const position = columnPosition(column);
+    const value = rows[first].cells[position];
+    for (let i = first + 1; value !== undefined && rows[i]?.line <= Number(bottom); i++) {
+      rows[i].cells[position] = value;
+      checkCells(++filled, fileBytes);
+    }
+  }
 }
 
 function columnPosition(reference: string): number {

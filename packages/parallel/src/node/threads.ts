@@ -1,15 +1,16 @@
-import { availableParallelism, freemem } from 'node:os';
+import { freemem } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { checkKeys, checkNumber, Table } from '@summand/kernel';
 import { backend } from '@summand/numerics';
 import { Codec } from '../codec.js';
 import { Pool, type WorkerExecutor } from '../pool.js';
+import { availableCores } from './cores.js';
 import { importPlugins, locate } from './plugins.js';
 
 export interface ThreadOptions {
   /** The modules whose plugins list the tasks and components, such as `@summand/spam`. Each thread imports them. */
   readonly plugins?: readonly (string | URL)[];
-  /** How many threads compute. The default is one for each core, as far as free memory allows. */
+  /** How many threads compute. The default is one for each core, as far as a CPU quota and free memory allow. */
   readonly threads?: number;
   /** Whether the calling thread is one of them, which is the default. With `false` it stays free, as a server needs. */
   readonly useThisThread?: boolean;
@@ -52,7 +53,7 @@ function affordable(shared: unknown): number {
   const free = Math.min(freemem(), process.constrainedMemory() || Infinity);
   return Math.max(
     1,
-    Math.min(availableParallelism(), Math.floor(free / (THREAD_BYTES + WORKING_COPIES * bytesOf(shared, 3)))),
+    Math.min(availableCores(), Math.floor(free / (THREAD_BYTES + WORKING_COPIES * bytesOf(shared, 3)))),
   );
 }
 
