@@ -15,6 +15,7 @@ export { mixedDensity, type MixedDensityOptions } from './mixed/fit.js';
 export type { MixedDensity } from './mixed/model.js';
 export { densityPlugin, loadModel } from './plugin.js';
 export type { BasisOptions } from './common/basis.js';
+export type { ScaleOptions } from './common/scale.js';
 export type { Density } from './common/density.js';
 export type { ColumnOptions, Interval, Points } from './common/input.js';
 export { tvDensity, type TvDensityOptions } from './tv/fit.js';

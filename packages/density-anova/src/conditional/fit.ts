@@ -9,8 +9,9 @@ import {
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
+import { meanLogStretch } from '../common/scale.js';
 import { hasClasses } from './layout.js';
-import { firstRule, Likelihood } from './likelihood.js';
+import { backOffWarning, firstRule, Likelihood } from './likelihood.js';
 import { ConditionalDensity } from './model.js';
 import { fitConditional, TOLERANCE } from './newton.js';
 import { planResponse, RESPONSE_KEYS, type ResponseOptions } from './plan.js';
@@ -40,9 +41,10 @@ export async function conditionalDensity(
     const cause = `Unpenalised terms are collinear or separate the classes of ${quote(response.name)}`;
     throw new SummandError('invalid-data', `${cause}, so there is no solution. Use penalizeLinear, and no breaks.`);
   }
+  if (fit.backedOff) warnings.push(backOffWarning(response.name));
   const converged = fit.gap <= TOLERANCE;
   if (!converged) warnings.push('The fit did not converge. Use a larger lambda.');
-  const logWidth = hasClasses(response) ? 0 : Math.log(response.domain[1] - response.domain[0]);
+  const logWidth = hasClasses(response) ? 0 : meanLogStretch(table.numbers(response.name), response);
   return new ConditionalDensity({
     layout,
     parts: [{ coefficients: Array.from(fit.beta) }],

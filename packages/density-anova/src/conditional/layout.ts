@@ -3,11 +3,11 @@ import { quote, SummandError, type Table } from '@summand/kernel';
 import { columnOf, range, transpose } from '@summand/numerics/internal';
 import { basisFeatures, type LearnedBasis } from '../common/basis.js';
 import { classFeatures, polynomialCount, splineFeatures, splineMatrix, type Spline } from '../common/features.js';
-import { checkKnown, knownNumbers, toUnit, type Interval } from '../common/input.js';
+import { checkKnown, knownNumbers } from '../common/input.js';
+import { unitOf, type Scale } from '../common/scale.js';
 
-export interface NumberMargin {
+export interface NumberMargin extends Scale {
   readonly name: string;
-  readonly domain: Interval;
   readonly spline: Spline;
   /** Takes the place of the spline. */
   readonly learned?: LearnedBasis;
@@ -133,7 +133,7 @@ export function unitFeatures({ learned, spline, size }: NumberMargin, points: Fl
 export function marginFeatures(margin: Margin, values: Float64Array): (row: number) => Float64Array {
   if (hasClasses(margin)) return (row) => classFeatures(values[row], margin.levels.length, margin.ordered);
   const { learned, spline, size, breaks } = margin;
-  const points = values.map((value) => Math.min(1, Math.max(0, toUnit(value, margin.domain))));
+  const points = values.map((value) => Math.min(1, Math.max(0, unitOf(value, margin))));
   const all = learned && unitFeatures(margin, points);
   return (row) => {
     const features = new Float64Array(widthOf(margin));

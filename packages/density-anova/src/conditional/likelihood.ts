@@ -1,5 +1,5 @@
 // The mean of −g(xᵢ, yᵢ) + log∫exp g(xᵢ, y)dy and its derivatives. Rows with the same x form one group.
-import { SummandError, type Table } from '@summand/kernel';
+import { quote, SummandError, type Table } from '@summand/kernel';
 import { addScaled, crossProduct, dot, gaussLegendre, scale } from '@summand/numerics';
 import { columnOf, join, range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
 import { classFeatures } from '../common/features.js';
@@ -26,6 +26,8 @@ export interface Rule {
 
 /** The panels on which a fitted density is normalised. */
 export const FINE_PANELS = 200;
+const MOST_NODES = 600;
+const FLOORS = [1e-11, 1e-9, 1e-7, 1e-5, 1e-3];
 const CHUNK = 1024;
 const MOST_CELLS = 1e8;
 
@@ -192,21 +194,33 @@ function pairProducts(matrix: Float64Array, rows: number): Float64Array {
   return result;
 }
 
-/** Fits on more and more nodes, until the integrals agree with those of the fine rule. */
+/**
+ * Fits on more and more nodes, until the integrals agree with those of the fine rule. A fit that is too sharp for them
+ * all is made again with a higher floor under its log λ, if it `mayBackOff`.
+ */
 export async function onEnoughNodes<T extends { curves: readonly Float64Array[] }>(
   likelihood: Likelihood,
-  fit: () => Promise<T>,
-): Promise<T> {
+  fit: (floor?: number) => Promise<T>,
+  mayBackOff: boolean,
+): Promise<T & { backedOff: boolean }> {
   const { response } = likelihood.layout;
-  for (;;) {
-    const result = await fit();
-    if (likelihood.quadratureError(result.curves) < 1e-4) return result;
-    if (likelihood.rule.count >= 600) {
-      const remedy = 'Use a larger lambda, narrow its domain, transform it, or take away what the covariates determine';
+  const floors = mayBackOff ? FLOORS.map(Math.log) : [];
+  for (let floor: number | undefined; ;) {
+    const result = await fit(floor);
+    if (likelihood.quadratureError(result.curves) < 1e-4) return { ...result, backedOff: floor !== undefined };
+    if (likelihood.rule.count < MOST_NODES)
+      likelihood.rule = ruleFor(response, Math.min(MOST_NODES, 2 * likelihood.rule.count));
+    else if ((floor = floors.shift()) === undefined) {
+      const remedy = mayBackOff
+        ? 'Take away what the covariates determine'
+        : 'Use a larger lambda, or leave it to be chosen';
       throw new SummandError('numerical-failure', `The density of the response is too sharp to integrate. ${remedy}.`);
     }
-    likelihood.rule = ruleFor(response, Math.min(600, 2 * likelihood.rule.count));
   }
+}
+
+export function backOffWarning(name: string): string {
+  return `The density of ${quote(name)} has a peak or an edge too sharp for a spline, and is smoothed there. A total-variation density can follow it.`;
 }
 
 /** The rule that a fit starts on. */

@@ -14,6 +14,7 @@ import { withBasis } from '../common/basis.js';
 import { saved } from '../common/density.js';
 import { SPLINES, type Spline } from '../common/features.js';
 import { isInterval } from '../common/input.js';
+import { TRANSFORM_SHAPE } from '../common/scale.js';
 import { curveAt, hasClasses, widthOf, type Layout, type Margin } from './layout.js';
 import { ResponseDensity, type Mixer } from './response.js';
 import type { DensityTerm } from './smoothing.js';
@@ -146,6 +147,7 @@ export function readLayout(layout: Layout, parts: State['parts'], registry: Regi
           spline: (name) => SPLINES.includes(name as Spline),
           size: (k) => isBelow(k, margin.learned ? Infinity : 129),
           'breaks?': ['number'],
+          'transform?': TRANSFORM_SHAPE,
         };
     checkShape<Margin>(margin, { name: 'string', ...own }, 'a column of the model');
     checkSaved(widthOf(margin) > 0, 'a column has no functions');

@@ -35,20 +35,26 @@ export function fitConditional(
   blocks: readonly Block[],
   tuning: Tuning,
   run: RunOptions,
-): Promise<Solution> {
-  return onEnoughNodes(likelihood, async () => {
-    const smoothing = new Smoothing(likelihood, blocks, typeof tuning === 'number' ? tuning : undefined);
-    const start = await converge(smoothing, at(likelihood, new Float64Array(likelihood.size)), run, 1e-3);
-    if (typeof tuning === 'number') return converge(smoothing, start, run);
-    const usual = await tune(smoothing, start, tuning, run);
-    const n = likelihood.rowCount;
-    if (tuning === 'performance' || usual.trace * n < 1.5 * usual.df) return usual;
-    // Where covariates explain most of the response, Gu's trace is far too large and blurs the fit. The trace
-    // without their share is less stable, so its fit is taken only if the BIC clearly prefers it.
-    const sharp = await tune(Object.assign(smoothing.restarted(), { conditional: true }), usual, tuning, run);
-    const bic = ({ loss, df }: Solution): number => 2 * n * loss + df * Math.log(Math.max(n, 100));
-    return bic(sharp) < bic(usual) - 10 ? sharp : usual;
-  });
+  mayBackOff: boolean = typeof tuning !== 'number',
+): Promise<Solution & { backedOff: boolean }> {
+  return onEnoughNodes(
+    likelihood,
+    async (floor) => {
+      const fixed = typeof tuning === 'number' ? Math.max(tuning, Math.exp(floor ?? -Infinity)) : undefined;
+      const smoothing = new Smoothing(likelihood, blocks, fixed, floor);
+      const start = await converge(smoothing, at(likelihood, new Float64Array(likelihood.size)), run, 1e-3);
+      if (typeof tuning === 'number') return converge(smoothing, start, run);
+      const usual = await tune(smoothing, start, tuning, run);
+      const n = likelihood.rowCount;
+      if (tuning === 'performance' || usual.trace * n < 1.5 * usual.df) return usual;
+      // Where covariates explain most of the response, Gu's trace is far too large and blurs the fit. The trace
+      // without their share is less stable, so its fit is taken only if the BIC clearly prefers it.
+      const sharp = await tune(Object.assign(smoothing.restarted(), { conditional: true }), usual, tuning, run);
+      const bic = ({ loss, df }: Solution): number => 2 * n * loss + df * Math.log(Math.max(n, 100));
+      return bic(sharp) < bic(usual) - 10 ? sharp : usual;
+    },
+    mayBackOff,
+  );
 }
 
 /** The performance-oriented iteration. With the weight of cross-validation it ends near that score's minimum. */

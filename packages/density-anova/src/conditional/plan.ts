@@ -1,5 +1,14 @@
 // From a table and options to the rows and terms of a conditional density.
-import { checkChoice, checkNumber, quote, quoteAll, SummandError, type Basis, type Table } from '@summand/kernel';
+import {
+  checkChoice,
+  checkNumber,
+  quote,
+  quoteAll,
+  SummandError,
+  Table,
+  type Basis,
+  type Column,
+} from '@summand/kernel';
 import { fewDistinct } from '@summand/numerics';
 import { basesOf, learnBasis, type BasisOptions } from '../common/basis.js';
 import { SPLINES } from '../common/features.js';
@@ -12,10 +21,11 @@ import {
   type ColumnOptions,
   type Interval,
 } from '../common/input.js';
-import { hasClasses, labelsOf, planLayout, type Block, type Layout, type Margin } from './layout.js';
+import { scalesOf, type ScaleOptions } from '../common/scale.js';
+import { hasClasses, labelsOf, planLayout, type Block, type Layout, type Margin, type NumberMargin } from './layout.js';
 
 /** The options that say which terms a conditional density has. `columns` are the covariates. */
-export interface ResponseOptions extends ColumnOptions, BasisOptions {
+export interface ResponseOptions extends ColumnOptions, BasisOptions, ScaleOptions {
   readonly target: string;
   /** The default is `continuous` for numbers and `multinomial` for labels. */
   readonly response?: 'continuous' | 'multinomial' | 'ordinal';
@@ -37,7 +47,7 @@ export interface ResponseOptions extends ColumnOptions, BasisOptions {
 
 export const RESPONSE_KEYS: readonly string[] = [
   ...['target', 'columns', 'ignore', 'response', 'levels', 'domain', 'spline'],
-  ...['breaks', 'interactions', 'penalizeLinear', 'size', 'basis', 'terms'],
+  ...['breaks', 'interactions', 'penalizeLinear', 'size', 'basis', 'terms', 'rounding', 'transform'],
 ];
 
 export interface Plan {
@@ -49,6 +59,8 @@ export interface Plan {
 const MARGIN = 0.05;
 const LEAST_ROWS = 5;
 const MOST_CLASSES = 200;
+/** A transformation changes what a linear effect means, so it must gain this much log-likelihood a row. */
+const LEAST_GAIN = 0.25;
 
 /** `extra` are columns that stay in the table but are no covariates. */
 export function planResponse(whole: Table, options: ResponseOptions, warnings: string[], extra: string[] = []): Plan {
@@ -63,7 +75,7 @@ export function planResponse(whole: Table, options: ResponseOptions, warnings: s
   const isContinuous = (options.response ?? (options.levels ? 'multinomial' : 'continuous')) === 'continuous';
   const curved = numeric.filter((name) => name !== target || isContinuous);
   const bases = basesOf(options, curved);
-  const curve = (name: string, size: number): Margin =>
+  const curve = (name: string, size: number): NumberMargin =>
     numberMargin(table, name, options, bases[curved.indexOf(name)] ?? size, warnings);
   const names = chosen.filter((name) => varies(table, name));
   if (names.length < chosen.length)
@@ -74,7 +86,10 @@ export function planResponse(whole: Table, options: ResponseOptions, warnings: s
   );
   if (Object.keys(breaks).length > 1) throw new SummandError('invalid-option', 'Only one covariate may have breaks.');
   const size = checkNumber('size', options.size ?? (names.length > 0 ? 24 : 48), { integer: true, min: 2, max: 128 });
-  const response = responseClasses(table, options, warnings) ?? curve(target, size);
+  const classes = responseClasses(table, options, warnings);
+  const { response, rows } = classes
+    ? { response: classes, rows: table }
+    : rescaled(table, curve(target, size), options);
   const covariates = names.map((name) =>
     numeric.includes(name) ? curve(name, Math.ceil(size / 2)) : classMargin(table, name, false),
   );
@@ -86,7 +101,21 @@ export function planResponse(whole: Table, options: ResponseOptions, warnings: s
   const sizes = [response, ...covariates].map((margin) => (hasClasses(margin) ? 0 : margin.size));
   const reach = Math.max(names.length > 4 ? size : 1.5 * size, ...sizes);
   const { penalizeLinear = hasClasses(response) } = options;
-  return { table, ...planLayout(response, covariates, { reach, penalizeLinear, pairs }) };
+  return { table: rows, ...planLayout(response, covariates, { reach, penalizeLinear, pairs }) };
+}
+
+/** A continuous response on the scale where it is fitted, and the rows with its ties spread. */
+function rescaled(table: Table, margin: NumberMargin, options: ResponseOptions): { response: Margin; rows: Table } {
+  // A basis is learned in the response's own units.
+  if (margin.learned) return { response: margin, rows: table };
+  const { name, size } = margin;
+  const { values, linear, transformed } = scalesOf(table, name, options, { margin: MARGIN, leastGain: LEAST_GAIN });
+  // Rounding that is finer than the functions can follow does no harm.
+  if (!transformed && !fewDistinct(table.numbers(name), size)) return { response: margin, rows: table };
+  const columns = table.columns.map((column): Column =>
+    column.name === name ? { type: 'numeric', name, values } : column,
+  );
+  return { response: { ...margin, ...(transformed ?? linear) }, rows: new Table(columns) };
 }
 
 function varies(table: Table, name: string): boolean {
@@ -116,7 +145,7 @@ function numberMargin(
   options: ResponseOptions,
   source: Basis | number,
   warnings: string[],
-): Margin {
+): NumberMargin {
   const given = typeof options.spline === 'string' ? options.spline : entryFor(name, options.spline);
   const values = table.numbers(name);
   const breaks = entryFor(name, options.breaks);

@@ -17,17 +17,9 @@ import {
 import { addScaled, dot } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
 import { splineFeatures } from '../common/features.js';
-import {
-  fromUnit,
-  pointTable,
-  probabilityList,
-  sampleStream,
-  tableOf,
-  toUnit,
-  type Interval,
-  type Points,
-} from '../common/input.js';
+import { pointTable, probabilityList, sampleStream, tableOf, type Interval, type Points } from '../common/input.js';
 import { Law, Panels } from '../common/law.js';
+import { logStretch, unitOf, valueOf } from '../common/scale.js';
 import { covariateFeatures, hasClasses, marginValues, unitFeatures, type Layout, type Margin } from './layout.js';
 import { FINE_PANELS, massesOf, ruleFor, type Rule } from './likelihood.js';
 
@@ -59,6 +51,8 @@ export abstract class ResponseDensity implements Model {
   readonly #layout: Layout;
   #rule?: Rule;
   #panels?: Panels;
+  /** Those of the panels, in the response's units. */
+  #nodes?: Float64Array;
 
   /** @internal */
   constructor(
@@ -178,13 +172,13 @@ export abstract class ResponseDensity implements Model {
       const top = Math.max(...logs);
       return top + Math.log(logs.reduce((all, log) => all + Math.exp(log - top), 0) / logs.length);
     });
-    const logWidth = Math.log(domain[1] - domain[0]);
     return {
       masses,
-      logDensity: (y) => (y < domain[0] || y > domain[1] ? -Infinity : law.logDensity(toUnit(y, domain)) - logWidth),
-      cdf: (y) => law.cdf(toUnit(y, domain)),
-      quantile: (p) => fromUnit(law.quantile(p), domain),
-      mean: () => fromUnit(dot(masses, law.panels.nodes), domain),
+      logDensity: (y) =>
+        y < domain[0] || y > domain[1] ? -Infinity : law.logDensity(unitOf(y, response)) - logStretch(y, response),
+      cdf: (y) => law.cdf(unitOf(y, response)),
+      quantile: (p) => valueOf(law.quantile(p), response),
+      mean: () => dot(masses, (this.#nodes ??= law.panels.nodes.map((u) => valueOf(u, response)))),
     };
   }
 

@@ -31,18 +31,20 @@ export class Smoothing<Loss extends Spread = Likelihood> {
     readonly likelihood: Loss,
     readonly blocks: readonly Block[],
     lambda?: number,
+    /** No search takes a log λ below this. */
+    readonly least: number = LEAST,
   ) {
     const { scatter, size } = likelihood;
     const spread = ({ positions }: Block): number => positions.reduce((all, p) => all + scatter[p * size + p], 1e-14);
-    this.logLambdas = blocks.map((block) => Math.log(lambda ?? spread(block)));
+    this.logLambdas = blocks.map((block) => Math.log(lambda ?? Math.max(Math.exp(least), spread(block))));
     this.#steps = blocks.map(() => 1);
     this.#signs = blocks.map(() => 0);
   }
 
   /** A new search that starts where this one is. */
-  restarted(): Smoothing<Loss> {
-    return Object.assign(new Smoothing(this.likelihood, this.blocks), {
-      logLambdas: [...this.logLambdas],
+  restarted(least: number = this.least): Smoothing<Loss> {
+    return Object.assign(new Smoothing(this.likelihood, this.blocks, undefined, least), {
+      logLambdas: this.logLambdas.map((value) => (least > this.least ? Math.max(least, value) : value)),
       conditional: this.conditional,
     });
   }
@@ -59,7 +61,7 @@ export class Smoothing<Loss extends Spread = Likelihood> {
   }
 
   shift(block: number, change: number): void {
-    this.logLambdas[block] = Math.min(MOST, Math.max(LEAST, this.logLambdas[block] + change));
+    this.logLambdas[block] = Math.min(MOST, Math.max(this.least, this.logLambdas[block] + change));
   }
 
   /**
@@ -80,7 +82,7 @@ export class Smoothing<Loss extends Spread = Likelihood> {
       ridge[p] * (pull[p] * beta[p] - alpha * dot(columnOf(spread, size, p), columnOf(inverse, size, p)));
     const slopes = this.blocks.map(({ positions }) => rowCount * positions.reduce((all, p) => all + slopeAt(p), 0));
     const isSettled = (slope: number, b: number): boolean =>
-      Math.abs(slope) * Math.min(1, this.#steps[b]) < 0.003 || this.logLambdas[b] === (slope > 0 ? LEAST : MOST);
+      Math.abs(slope) * Math.min(1, this.#steps[b]) < 0.003 || this.logLambdas[b] === (slope > 0 ? this.least : MOST);
     if (slopes.every(isSettled)) return true;
     slopes.forEach((slope, b) => {
       const turn = this.#signs[b] * slope;

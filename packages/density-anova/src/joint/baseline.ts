@@ -151,13 +151,19 @@ export async function fitBaseline(
   kind: (typeof BASELINES)[number],
   points: Float64Array,
   lambda?: number,
-): Promise<{ state: BaselineState; lambda?: number }> {
+): Promise<{ state: BaselineState; lambda?: number; score?: number; backedOff?: boolean }> {
   if (kind !== 'spline') return { state: { shape: kind === 'beta' ? fitBeta(points) : [1, 1], curve: [] } };
   const response = { name: 'u', domain: [0, 1], spline: 'cubic', size: SPLINE_SIZE } as const;
   const { layout, blocks } = planLayout(response, [], { reach: SPLINE_SIZE, penalizeLinear: false, pairs: [] });
   const likelihood = new Likelihood(layout, tableOf(['u'], [points]), firstRule(layout));
-  const { beta, terms } = await fitConditional(likelihood, blocks, lambda ?? 'cross-validation', {});
-  return { state: { shape: [1, 1], curve: Array.from(beta) }, lambda: terms[0].lambda };
+  const { beta, terms, score, backedOff } = await fitConditional(
+    likelihood,
+    blocks,
+    lambda ?? 'cross-validation',
+    {},
+    true,
+  );
+  return { state: { shape: [1, 1], curve: Array.from(beta) }, lambda: terms[0].lambda, score, backedOff };
 }
 
 /** Maximum likelihood by Newton's method, from the moments. */

@@ -1,6 +1,7 @@
 import { checkKeys, runOptionKeys, SummandError, type Random, type TableInput } from '@summand/kernel';
 import { createRandom, isZero, sum } from '@summand/numerics';
 import { numericRows, type Points } from '../common/input.js';
+import { backOffWarning } from '../conditional/likelihood.js';
 import { descend, origin, type Descent, type Problem } from './descent.js';
 import { Design } from './design.js';
 import { normalizerOf, type Field, type Normalizer } from './integrate.js';
@@ -27,8 +28,9 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
   const rows = numericRows(data, options, LEAST_ROWS, warnings);
   const { table } = rows;
   const settings = readSettings(table, options);
-  const job = readJob(table, options, warnings);
-  const { baselines, marginLambdas, rotations, problem } = await setUp(job);
+  const job = await readJob(table, options, warnings);
+  const { baselines, marginLambdas, smoothed, rotations, problem } = await setUp(job);
+  warnings.push(...smoothed.map(backOffWarning));
   // Without pairs, spline margins are already the penalised likelihood estimate.
   const isNamed = typeof settings.kind === 'string';
   const isPlain =
@@ -58,6 +60,7 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
   return new JointDensity({
     columns: table.names,
     domain: job.columns.map(({ domain }) => domain),
+    transforms: job.columns.flatMap(({ transform }, column) => (transform ? [{ column, ...transform }] : [])),
     terms: field.terms,
     baselines: baselines.map(({ state }) => state),
     rotations,

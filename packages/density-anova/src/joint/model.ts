@@ -14,7 +14,8 @@ import { isZero, norm } from '@summand/numerics';
 import { times } from '@summand/numerics/internal';
 import { withBasis } from '../common/basis.js';
 import { Density, saved } from '../common/density.js';
-import { fromUnit, isInterval, sampleStream, tableOf, toUnit, type Interval } from '../common/input.js';
+import { isInterval, sampleStream, tableOf, type Interval } from '../common/input.js';
+import { logStretch, TRANSFORM_SHAPE, unitOf, valueOf, type Scale, type Transform } from '../common/scale.js';
 import { Baseline, rotatedFeatures, type BaselineState, type Rotation } from './baseline.js';
 import { blocksOf, boundsOf, Design, variancesOf, type Terms } from './design.js';
 import type { Field, Normalizer } from './integrate.js';
@@ -30,6 +31,7 @@ export interface DensityEdge {
 interface State {
   readonly columns: readonly string[];
   readonly domain: readonly Interval[];
+  readonly transforms?: readonly (Transform & { readonly column: number })[];
   readonly terms: Terms;
   readonly baselines: readonly BaselineState[];
   readonly rotations: readonly Rotation[];
@@ -58,6 +60,9 @@ export class JointDensity extends Density {
   readonly gap: number;
   /** Whether the chosen terms were fitted again by likelihood. `lambda` and `gap` are those of the first fit. */
   readonly refitted: boolean;
+  /** The columns that were fitted on a transformed scale. */
+  readonly transformed: readonly string[];
+  readonly #scales: readonly Scale[];
   readonly #state: State;
   readonly #field: Field;
 
@@ -65,6 +70,11 @@ export class JointDensity extends Density {
   constructor(state: State) {
     super(state.columns, state.domain, state.warnings);
     const { terms, rotations, columns } = (this.#state = state);
+    this.#scales = state.domain.map((domain, j) => ({
+      domain,
+      transform: state.transforms?.find(({ column }) => column === j),
+    }));
+    this.transformed = columns.filter((_, j) => this.#scales[j].transform);
     const beta = Float64Array.from(state.coefficients);
     this.#field = { terms, rotations, beta, baselines: state.baselines.map((own) => new Baseline(own)) };
     const scaled = variancesOf(terms, rotations).map((variance, p) => Math.sqrt(variance) * beta[p]);
@@ -88,7 +98,7 @@ export class JointDensity extends Density {
     const points = sampleField(this.#field, count, random);
     return tableOf(
       this.columns,
-      points.map((column, j) => column.map((u) => fromUnit(u, this.domain[j]))),
+      points.map((column, j) => column.map((u) => valueOf(u, this.#scales[j]))),
     );
   }
 
@@ -116,16 +126,21 @@ export class JointDensity extends Density {
 
   protected logDensityAt(columns: readonly Float64Array[]): Float64Array {
     const { terms, rotations, baselines, beta } = this.#field;
-    const offset = this.domain.reduce((all, [lower, upper]) => all + Math.log(upper - lower), this.normalizer.value);
     const result = new Float64Array(columns[0].length);
     for (let first = 0; first < result.length; first += BATCH) {
       const points = columns.map((column, j) =>
-        column.subarray(first, first + BATCH).map((x) => toUnit(x, this.domain[j])),
+        column.subarray(first, first + BATCH).map((x) => unitOf(x, this.#scales[j])),
       );
       const isInside = (i: number): boolean => points.every((column) => column[i] >= 0 && column[i] <= 1);
       const logs = new Design(terms, rotations, points).apply(beta).map((g, i) => {
-        const margins = isInside(i) ? baselines.map((baseline, j) => baseline.logDensity(points[j][i])) : [-Infinity];
-        return margins.includes(-Infinity) ? -Infinity : margins.reduce((all, value) => all + value, g - offset);
+        const margins = isInside(i)
+          ? baselines.map(
+              (baseline, j) => baseline.logDensity(points[j][i]) - logStretch(columns[j][first + i], this.#scales[j]),
+            )
+          : [-Infinity];
+        return margins.includes(-Infinity)
+          ? -Infinity
+          : margins.reduce((all, value) => all + value, g - this.normalizer.value);
       });
       result.set(logs, first);
     }
@@ -135,11 +150,11 @@ export class JointDensity extends Density {
   /** With one column, the main effect is one more factor of the baseline. */
   protected line(): { cdf: (x: number) => number; quantile: (p: number) => number } {
     const { baselines, rotations, beta } = this.#field;
-    const [domain] = this.domain;
+    const [scale] = this.#scales;
     const effect = (points: Float64Array): Float64Array =>
       times(rotatedFeatures(rotations[0], points), points.length, beta);
     const law = isZero(beta) ? baselines[0] : new Baseline(baselines[0].state, effect);
-    return { cdf: (x) => law.cdf(toUnit(x, domain)), quantile: (p) => fromUnit(law.quantile(p), domain) };
+    return { cdf: (x) => law.cdf(unitOf(x, scale)), quantile: (p) => valueOf(law.quantile(p), scale) };
   }
 }
 
@@ -150,6 +165,7 @@ export function readJointDensity(source: SavedModel, registry: Registry): JointD
   const shape: Shape = {
     columns: ['string'],
     domain: [isInterval],
+    'transforms?': [{ column: 'number', ...TRANSFORM_SHAPE }],
     terms: { columnCount: isCount, mainSize: isCount, rank: isCount, pairs: [numbers] },
     baselines: [{ shape: numbers, curve: numbers }],
     rotations: [{ center: numbers, vectors: numbers, variances: numbers }],

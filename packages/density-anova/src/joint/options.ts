@@ -1,6 +1,7 @@
 import {
   checkChoice,
   checkNumber,
+  checkpoint,
   quote,
   SummandError,
   type Penalty,
@@ -13,13 +14,14 @@ import { range } from '@summand/numerics/internal';
 import { checkCombination } from '@summand/solver';
 import { gaussian } from '@summand/standard';
 import { basesOf, learnBasis, type BasisOptions } from '../common/basis.js';
-import { checkDomains, domainOf, toUnit, type ColumnOptions, type Interval } from '../common/input.js';
+import { checkDomains, type ColumnOptions, type Interval } from '../common/input.js';
+import { meanLogStretch, scalesOf, unitOf, type Scale, type ScaleOptions } from '../common/scale.js';
 import { checkDensityTuner } from '../common/tuning.js';
-import { BASELINES } from './baseline.js';
+import { BASELINES, fitBaseline } from './baseline.js';
 import type { Job } from './path.js';
 import type { PenaltyKind } from './penalties.js';
 
-export interface JointDensityOptions extends ColumnOptions, BasisOptions, RunOptions {
+export interface JointDensityOptions extends ColumnOptions, BasisOptions, ScaleOptions, RunOptions {
   /** Intervals by column. By default the data fill the middle 90% of each. */
   readonly domain?: Readonly<Record<string, Interval>>;
   /** The pairs that may interact. The default is all of them. */
@@ -50,7 +52,7 @@ export interface JointDensityOptions extends ColumnOptions, BasisOptions, RunOpt
 
 export const JOINT_KEYS: readonly string[] = [
   ...['columns', 'ignore', 'domain', 'pairs', 'baseline', 'loss', 'penalty', 'basis', 'terms'],
-  ...['lambda', 'budget', 'tuner', 'folds', 'score', 'rule', 'size', 'refit'],
+  ...['lambda', 'budget', 'tuner', 'folds', 'score', 'rule', 'size', 'refit', 'rounding', 'transform'],
 ];
 
 export type Settings = Required<Pick<JointDensityOptions, 'folds' | 'rule'>> &
@@ -60,28 +62,38 @@ const OBJECTIVES = ['likelihood', 'exponential'] as const;
 const SCORES = ['likelihood', 'pseudo-likelihood'] as const;
 const KINDS = { ridge: 'ridge', 'group-lasso': 'norms', cosso: 'squared-norms' } as const;
 const MOST_COLUMNS = 200;
+/** A column that a transformation makes more normal by less than this log-likelihood a row is not tried with one. */
+const LEAST_GAIN = 0.03;
 
-export function readJob(table: Table, options: JointDensityOptions, warnings: string[]): Job {
+export async function readJob(table: Table, options: JointDensityOptions, warnings: string[]): Promise<Job> {
   const { names } = table;
   const d = names.length;
   if (d > MOST_COLUMNS)
     throw new SummandError('limit-exceeded', `There are ${d} columns, and the limit is ${MOST_COLUMNS}.`);
   checkDomains(options.domain, names);
   const baseline = checkChoice('baseline', options.baseline ?? 'spline', BASELINES);
-  const domain = names.map((name) => domainOf(table, name, options.domain, 1 / 18));
-  const points = names.map((name, j) => table.numbers(name).map((value) => toUnit(value, domain[j])));
+  const bases = basesOf(options, names);
+  const columns: Job['columns'][number][] = [];
+  const points: Float64Array[] = [];
+  for (const [j, name] of names.entries()) {
+    await checkpoint(options.signal);
+    // A basis is learned in the column's own units, and the paper's baselines keep them too.
+    const transform = baseline === 'spline' && !bases[j] && options.transform;
+    const { scale, values } = await chooseScale(table, name, { ...options, transform });
+    columns.push({ name, ...scale, basis: bases[j] });
+    points.push(values.map((value) => unitOf(value, scale)));
+  }
   names.forEach((name, j) => {
     if (baseline === 'beta' && points[j].some((u) => u <= 0 || u >= 1))
       throw new SummandError(
         'invalid-data',
         `Column ${quote(name)} touches an end of its domain, which a Beta baseline cannot. Widen it.`,
       );
-    const distinct = fewDistinct(points[j], Math.min(12, Math.floor(table.rowCount / 3)))?.length;
+    const distinct = fewDistinct(table.numbers(name), Math.min(12, Math.floor(table.rowCount / 3)))?.length;
     if (distinct)
       warnings.push(`Column ${quote(name)} has only ${distinct} values, which a smooth density describes poorly.`);
   });
   const rank = checkNumber('size', options.size ?? (d <= 2 ? 8 : d <= 8 ? 5 : 4), { integer: true, min: 1, max: 16 });
-  const columns = basesOf(options, names).map((basis, j) => ({ name: names[j], domain: domain[j], basis }));
   // A main effect keeps all the functions of its basis.
   const sizes = columns.map(({ name, domain, basis }) =>
     basis ? learnBasis(basis, { name, domain, values: table.numbers(name) }, warnings).means.length : 0,
@@ -96,6 +108,24 @@ export function readJob(table: Table, options: JointDensityOptions, warnings: st
     score: checkChoice('score', options.score ?? (d <= 8 ? 'likelihood' : 'pseudo-likelihood'), SCORES),
     seed: options.seed ?? 1,
   };
+}
+
+/** A transformation is kept if the margin's cross-validation score prefers it. */
+async function chooseScale(
+  table: Table,
+  name: string,
+  options: JointDensityOptions,
+): Promise<{ scale: Scale; values: Float64Array }> {
+  const { values, linear, transformed } = scalesOf(table, name, options, { margin: 1 / 18, leastGain: LEAST_GAIN });
+  if (!transformed) return { scale: linear, values };
+  const scoreOf = async (scale: Scale): Promise<number> => {
+    const { score } = await fitBaseline(
+      'spline',
+      values.map((value) => unitOf(value, scale)),
+    );
+    return score! + meanLogStretch(values, scale);
+  };
+  return { scale: (await scoreOf(transformed)) < (await scoreOf(linear)) ? transformed : linear, values };
 }
 
 export function readSettings(table: Table, options: JointDensityOptions): Settings {

@@ -11,7 +11,8 @@ import {
 import { addScaled, createRandom, dot, sum } from '@summand/numerics';
 import { range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
 import { learnBasis } from '../common/basis.js';
-import { fromUnit, type Interval } from '../common/input.js';
+import { fromUnit } from '../common/input.js';
+import type { Scale } from '../common/scale.js';
 import { toRefit } from '../common/tuning.js';
 import { Baseline, fitBaseline, rotatedFeatures, type BASELINES, type Rotation } from './baseline.js';
 import { descend, lambdaMaxOf, origin, type Problem } from './descent.js';
@@ -21,7 +22,7 @@ import { shrinkageOf, type PenaltyKind } from './penalties.js';
 export interface Job {
   /** The columns, scaled to [0, 1]. */
   readonly points: readonly Float64Array[];
-  readonly columns: readonly { readonly name: string; readonly domain: Interval; readonly basis?: Basis }[];
+  readonly columns: readonly (Scale & { readonly name: string; readonly basis?: Basis })[];
   readonly terms: Terms;
   readonly baseline: (typeof BASELINES)[number];
   readonly objective: 'likelihood' | 'exponential';
@@ -34,6 +35,8 @@ export interface Job {
 export interface Setup {
   readonly baselines: Baseline[];
   readonly marginLambdas: (number | undefined)[];
+  /** The columns whose margin was too sharp to integrate at the smoothing that it asked for. */
+  readonly smoothed: string[];
   readonly rotations: Rotation[];
   readonly problem: Problem;
 }
@@ -63,7 +66,8 @@ export async function setUp(job: Job): Promise<Setup> {
     const linear = data.adjoint(new Float64Array(data.rowCount).fill(-1 / data.rowCount));
     problem = { variances, design: new Design(terms, rotations, draws), sign: 1, linear };
   }
-  return { baselines, marginLambdas: fits.map(({ lambda }) => lambda), rotations, problem };
+  const smoothed = job.columns.filter((_, j) => fits[j].backedOff).map(({ name }) => name);
+  return { baselines, smoothed, marginLambdas: fits.map(({ lambda }) => lambda), rotations, problem };
 }
 
 /** Quasi-random draws of ρ: a Halton sequence with its digits permuted at random. */

@@ -3,7 +3,8 @@ import { checkpoint, type Random, type RunOptions, type Table, type Task } from 
 import { addScaled, choleskySolve, createRandom, dot, scale } from '@summand/numerics';
 import { factorise, stepFrom, transposeTimes } from '@summand/numerics/internal';
 import { dampedStep } from '@summand/solver/internal';
-import type { Block, Layout } from '../conditional/layout.js';
+import { logStretch, meanLogStretch } from '../common/scale.js';
+import { hasClasses, type Block, type Layout, type Margin } from '../conditional/layout.js';
 import { firstRule, Likelihood, onEnoughNodes } from '../conditional/likelihood.js';
 import { shifted } from '../conditional/model.js';
 import { fitConditional } from '../conditional/newton.js';
@@ -69,23 +70,34 @@ export async function fitSubset(job: Job, subset: Subset, run: RunOptions): Prom
     parameters: startingVariances(likelihood, structure),
     modes: Array.from({ length: subset.clusterCount }, () => new Float64Array(structure.owners.length)),
   };
-  const { state, smoothing } = await onEnoughNodes(likelihood, async () => {
-    const smoothing = first.restarted();
-    let state = await byLaplace(job, likelihood, smoothing, start, run);
-    if (schedule) state = await bySampling(job, likelihood, smoothing, state, createRandom(subset.seed), run);
-    const curves = likelihood
-      .curves(state.beta)
-      .map((curve, g) => shifted(curve, state.means[likelihood.groups[g].cluster]));
-    return { curves, state, smoothing };
-  });
+  const { state, smoothing } = await onEnoughNodes(
+    likelihood,
+    async (floor) => {
+      const smoothing = first.restarted(floor);
+      let state = await byLaplace(job, likelihood, smoothing, start, run);
+      if (schedule) state = await bySampling(job, likelihood, smoothing, state, createRandom(subset.seed), run);
+      const curves = likelihood
+        .curves(state.beta)
+        .map((curve, g) => shifted(curve, state.means[likelihood.groups[g].cluster]));
+      return { curves, state, smoothing };
+    },
+    lambda === undefined,
+  );
   return {
     coefficients: Array.from(state.beta),
     parameters: Array.from(state.parameters),
     effects: state.means.map((mean) => Array.from(mean)),
     terms: smoothing.assess(state.complete).terms,
-    logLikelihood: state.logLikelihood,
+    logLikelihood: state.logLikelihood - transformLoss(layout.response, subset.table),
     converged: state.converged,
   };
+}
+
+/** What a transformation takes from the log-likelihood, beyond the width of the domain. */
+function transformLoss(response: Margin, table: Table): number {
+  if (hasClasses(response) || !response.transform) return 0;
+  const values = table.numbers(response.name);
+  return values.length * (meanLogStretch(values, response) - logStretch(0, { domain: response.domain }));
 }
 
 /** Each effect starts with a variance that moves the log density by about 0.3. */
