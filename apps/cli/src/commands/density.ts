@@ -23,7 +23,17 @@ type Fitted = ReturnType<typeof loadModel>;
 /** The fields that `--json` gives, where the model has them. */
 const FIELDS = [
   ...['method', 'columns', 'target', 'domain', 'levels', 'lambda', 'budget', 'normalizer', 'modes', 'band'],
-  ...['terms', 'selected', 'statistics', 'variances', 'correlation', 'logLikelihood', 'converged'],
+  ...[
+    'terms',
+    'selected',
+    'statistics',
+    'variances',
+    'slopeVariances',
+    'transformed',
+    'correlation',
+    'logLikelihood',
+    'converged',
+  ],
 ];
 
 export const register: Register = (program) => {

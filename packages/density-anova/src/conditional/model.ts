@@ -91,7 +91,7 @@ export class ConditionalDensity extends ResponseDensity {
   }
 }
 
-export function shifted(curve: Float64Array, offset: ArrayLike<number>): Float64Array {
+function shifted(curve: Float64Array, offset: ArrayLike<number>): Float64Array {
   const result = curve.slice();
   for (let k = 0; k < offset.length; k++) result[k] += offset[k];
   return result;

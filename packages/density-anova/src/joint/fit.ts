@@ -1,10 +1,11 @@
-import { checkKeys, runOptionKeys, SummandError, type Random, type TableInput } from '@summand/kernel';
+import { checkKeys, quoteAll, runOptionKeys, SummandError, type Random, type TableInput } from '@summand/kernel';
 import { createRandom, isZero, sum } from '@summand/numerics';
 import { numericRows, type Points } from '../common/input.js';
 import { backOffWarning } from '../conditional/likelihood.js';
 import { descend, origin, type Descent, type Problem } from './descent.js';
 import { Design } from './design.js';
 import { normalizerOf, type Field, type Normalizer } from './integrate.js';
+import { missedPairs, withPairs } from './missed.js';
 import { JointDensity } from './model.js';
 import { JOINT_KEYS, kindOf, readJob, readSettings, type JointDensityOptions } from './options.js';
 import { LEAST_EFFECTIVE_ROWS, setUp } from './path.js';
@@ -40,20 +41,30 @@ export async function jointDensity(data: Points, options: JointDensityOptions = 
   warnings.push(...(choice?.warnings ?? []));
   const fit = choice?.weights.length ? await solve(problem, choice, options) : undefined;
   let field = pruned({ terms: job.terms, baselines, rotations, beta: (fit ?? origin(problem)).beta });
-  const isTuned =
-    fit !== undefined && settings.lambda === undefined && settings.budget === undefined && field.terms.pairs.length > 0;
-  const isStrong = isTuned && (choice!.atEdge || fit.effectiveRows < STRONG * problem.design.rowCount);
+  const isChosen = fit !== undefined && settings.lambda === undefined && settings.budget === undefined;
+  // A tuner or a Penalty that the user gave has the last word on the edges.
+  const mayAdd = isChosen && isNamed && !settings.tuner && job.objective === 'exponential' && options.refit !== false;
+  const missed = mayAdd ? missedPairs(job.points, job.terms.pairs, field.terms.pairs) : [];
+  const widened = withPairs(field, missed);
+  const start = widened.beta.length <= MOST_REFITTED ? widened : field;
+  const isTuned = isChosen && start.terms.pairs.length > 0;
+  const isStrong =
+    isTuned && (choice!.atEdge || missed.length > 0 || fit.effectiveRows < STRONG * problem.design.rowCount);
   const most = isStrong ? MOST_REFITTED : isTuned && job.objective === 'exponential' ? CHEAP_REFIT : 0;
-  const wantsRefit = options.refit ?? (isNamed && field.beta.length <= most);
+  const wantsRefit = options.refit ?? (isNamed && start.beta.length <= most);
   if (wantsRefit && field.beta.length > MOST_REFITTED)
     throw new SummandError(
       'limit-exceeded',
       `The graph has too many edges to refit. Use a smaller size or a larger lambda.`,
     );
   const random = createRandom(job.seed).fork(-1);
-  const better = wantsRefit ? await refit(field, job.points, random, options) : undefined;
+  const better = wantsRefit ? await refit(start, job.points, random, options) : undefined;
   if (wantsRefit && !better) warnings.push('The refit by likelihood did not settle, so this is the first fit.');
   field = better ?? field;
+  if (field.terms.pairs.length < widened.terms.pairs.length) {
+    const pairs = missed.map((pair) => pair.map((j) => table.names[j]).join('–'));
+    warnings.push(`These pairs are correlated given the rest, but could not be fitted as edges: ${quoteAll(pairs)}.`);
+  }
   if (choice?.atEdge)
     warnings.push('The score was still improving at the least penalty that could be fitted, so edges may be missing.');
   const normalizer = checkedNormalizer(field, job.points, random, warnings);

@@ -27,7 +27,7 @@ export interface Normalizer {
 type MarginRule = Record<'nodes' | 'weights' | 'features' | 'leading', Float64Array>;
 
 export const NODES = 56;
-const MOST_SUMMED = 3;
+const MOST_SUMMED = 4;
 const PARTICLES = 2048;
 
 export function normalizerOf(field: Field, random: Random): Normalizer {

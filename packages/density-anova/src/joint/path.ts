@@ -51,7 +51,7 @@ const DRAWS = 4096;
  */
 export async function setUp(job: Job): Promise<Setup> {
   const { terms, points } = job;
-  const fits = [];
+  const fits: Awaited<ReturnType<typeof fitBaseline>>[] = [];
   for (const j of range(points.length)) fits.push(await fitBaseline(job.baseline, points[j], job.marginLambdas?.[j]));
   const baselines = fits.map(({ state }) => new Baseline(state));
   const rotations = job.columns.map(({ name, domain, basis }, j) => {

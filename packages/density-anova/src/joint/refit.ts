@@ -1,12 +1,13 @@
 // Penalised likelihood on a chosen graph, by Newton steps whose moments come from particles of the current fit.
 // Under strong dependence the first fit finds the edges, but leaves mass in corners that no row visits. This sees it.
 import { checkpoint, type Random, type RunOptions } from '@summand/kernel';
-import { addScaled, choleskySolve, crossProduct, dot, isZero, shuffle } from '@summand/numerics';
+import { addScaled, choleskySolve, crossProduct, dot, isZero, shuffle, sum } from '@summand/numerics';
 import { columnOf, factorise, join, range, stepFrom, transposeTimes } from '@summand/numerics/internal';
 import { dampedStep } from '@summand/solver/internal';
 import { ALPHA, Smoothing } from '../conditional/smoothing.js';
 import { rotatedFeatures } from './baseline.js';
-import { blocksOf, boundsOf, type Terms } from './design.js';
+import type { Stage } from './beliefs.js';
+import { blocksOf, boundsOf, variancesOf, type Terms } from './design.js';
 import { componentsOf, filter, NODES, rulesOf, type Field } from './integrate.js';
 
 interface Moments {
@@ -16,6 +17,12 @@ interface Moments {
 
 export const MOST_REFITTED = 1600;
 const [SEARCH_STEPS, AVERAGED_STEPS] = [24, 6];
+const SETTLING_STEPS = 5;
+/** Errors in the mean of g that the particles' noise explains, and that it cannot. */
+const BALANCED = 0.3;
+const LOST = 1.5;
+/** A gap between two estimates of the log normaliser that suggests a missed mode. */
+const MISSED = 0.05;
 const PARTICLES = 4096;
 const CHUNK = 1024;
 
@@ -45,12 +52,18 @@ export async function refit(
     { size, rowCount, scatter: data.covariance.map((value) => value / (rowCount - 1)) },
     blocks,
   );
+  // With few rows the score can reward a term that is huge wherever no row lies. These floors keep the prior variance of
+  // a term under ρ below the number of rows.
+  let floors = blocksOf(field.terms, variancesOf(field.terms, field.rotations)).map((own) =>
+    Math.log(sum(own) / rowCount ** 2),
+  );
   const rules = rulesOf(field, NODES);
   const visit = (beta: Float64Array): { beta: Float64Array; loss: number; value: number; draws: Float64Array[] } => {
     const draws: Float64Array[] = [];
     let loss = -dot(beta, data.mean);
-    for (const stages of componentsOf({ ...field, beta }, rules)) {
-      const { logTotal, paths } = filter(stages, PARTICLES, random);
+    const plain = componentsOf({ ...field, beta }, rules, false);
+    for (const [c, stages] of componentsOf({ ...field, beta }, rules).entries()) {
+      const { logTotal, paths } = checkedFilter(stages, plain[c], random);
       const order = shuffle(range(PARTICLES), random);
       stages.forEach(
         ({ column, nodes }, s) =>
@@ -61,11 +74,24 @@ export async function refit(
     return { beta, loss, value: loss + smoothing.penalty(beta), draws };
   };
   let here = visit(new Float64Array(size));
+  let safe = { beta: here.beta, logLambdas: [...smoothing.logLambdas] };
+  // At a solution, the mean of g over the rows exceeds that over the particles by twice the penalty.
+  const imbalance = (beta: Float64Array, model: Moments): number =>
+    Math.abs(dot(beta, data.mean) - dot(beta, model.mean) - 2 * smoothing.penalty(beta));
   for (let count = 0; count < SEARCH_STEPS + AVERAGED_STEPS; count++) {
     await checkpoint(run.signal);
     run.onProgress?.({ stage: 'refitting', fraction: count / (SEARCH_STEPS + AVERAGED_STEPS) });
+    let model = momentsAt(field, here.draws);
+    const error = imbalance(here.beta, model);
+    if (error < BALANCED) safe = { beta: here.beta, logLambdas: [...smoothing.logLambdas] };
+    else if (error > LOST && count > SETTLING_STEPS) {
+      // The fit has grown too sharp for the particles, which have lost a mode. It goes back, and stays smoother.
+      floors = floors.map((floor, c) => Math.max(floor, safe.logLambdas[c]) + 1);
+      here = visit(safe.beta);
+      model = momentsAt(field, here.draws);
+    }
+    smoothing.logLambdas = smoothing.logLambdas.map((value, c) => Math.max(value, floors[c]));
     const ridge = smoothing.ridge();
-    const model = momentsAt(field, here.draws);
     const factor = factorise(
       model.covariance.map((value, at) => 0.75 * value + 0.25 * data.covariance[at]),
       size,
@@ -82,11 +108,19 @@ export async function refit(
     here =
       dampedStep(loss + smoothing.penalty(beta), noisy, { slack: 0.01 * points.length, shortest: 1 / 16 }) ??
       visit(beta);
-    if (count >= 5 && count < SEARCH_STEPS - 2) smoothing.improve(factor, here.beta, ALPHA);
+    if (count >= SETTLING_STEPS && count < SEARCH_STEPS - 2) smoothing.improve(factor, here.beta, ALPHA);
   }
-  // At a solution, g has nearly the same mean over the rows and over the particles.
-  const imbalance = dot(here.beta, data.mean) - dot(here.beta, momentsAt(field, here.draws).mean);
-  return Math.abs(imbalance) < 0.3 + size / rowCount ? { ...field, beta: here.beta } : undefined;
+  const isSettled = imbalance(here.beta, momentsAt(field, here.draws)) < BALANCED + size / rowCount;
+  return isSettled ? { ...field, beta: here.beta } : undefined;
+}
+
+/** On a graph with loops, beliefs can settle on one mode and hide the others, which a filter without them sees. */
+function checkedFilter(guided: Stage[], plain: Stage[], random: Random): ReturnType<typeof filter> {
+  const first = filter(guided, PARTICLES, random);
+  const isTree = guided.flatMap(({ links }) => links).length < guided.length;
+  if (isTree || filter(plain, PARTICLES / 8, random).logTotal < first.logTotal + MISSED) return first;
+  const second = filter(plain, PARTICLES, random);
+  return second.logTotal > first.logTotal ? second : first;
 }
 
 function momentsAt({ terms, rotations, beta }: Field, points: readonly Float64Array[]): Moments {

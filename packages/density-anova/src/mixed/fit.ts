@@ -8,14 +8,25 @@ import {
   runOptionKeys,
   SummandError,
   type RunOptions,
+  type Table,
   type TableInput,
 } from '@summand/kernel';
-import { createRandom } from '@summand/numerics';
+import { addScaled, createRandom } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
 import { dealFolds } from '@summand/standard/internal';
-import { freeCount, hasClasses, labelsOf, widthOf, type Margin } from '../conditional/layout.js';
+import {
+  covariateFeatures,
+  freeCount,
+  hasClasses,
+  labelsOf,
+  marginValues,
+  widthOf,
+  type Layout,
+  type Margin,
+} from '../conditional/layout.js';
+import { backOffWarning } from '../conditional/likelihood.js';
 import { planResponse, RESPONSE_KEYS, type ResponseOptions } from '../conditional/plan.js';
-import { EFFECTS, type Effect, type Structure } from './covariance.js';
+import { EFFECTS, type Effect, type Slope, type Structure } from './covariance.js';
 import { MixedDensity } from './model.js';
 import { fitSubset, mixedSubsetTask, SCHEDULES, type Job, type Subset } from './solve.js';
 
@@ -24,6 +35,8 @@ export interface MixedDensityOptions extends Omit<ResponseOptions, 'breaks'>, Ru
   readonly by: string;
   /** The random effects. The default is all that the spline has: `quadratic` needs `quintic`. */
   readonly random?: readonly ('linear' | 'quadratic' | 'smooth')[];
+  /** Covariates whose linear effect differs from cluster to cluster. The default is none. */
+  readonly slopes?: readonly string[];
   /** Whether the linear and quadratic effects are correlated. The default is false. */
   readonly correlated?: boolean;
   /** One λ for every term. By default cross-validation chooses one for each. */
@@ -36,7 +49,7 @@ export interface MixedDensityOptions extends Omit<ResponseOptions, 'breaks'>, Ru
   readonly subsets?: number;
 }
 
-const KEYS = ['by', 'random', 'correlated', 'lambda', 'integration', 'schedule', 'subsets'];
+const KEYS = ['by', 'random', 'slopes', 'correlated', 'lambda', 'integration', 'schedule', 'subsets'];
 /** These hold all but 0.1% of the variance of the smooth random effect. */
 const RANDOM_FUNCTIONS = 10;
 
@@ -51,7 +64,8 @@ export async function mixedDensity(data: TableInput, options: MixedDensityOption
     throw new SummandError('invalid-option', 'Name the column of clusters in by. It cannot be the target.');
   const warnings: string[] = [];
   const { table, layout, blocks } = planResponse(inferTable(data), options, warnings, [by]);
-  const job: Job = { layout, blocks, structure: structureOf(layout.response, options), ...readFitting(options) };
+  const structure = withSlopes(structureOf(layout.response, options), layout, table, options.slopes);
+  const job: Job = { layout, blocks, structure, ...readFitting(options) };
   const labels = labelsOf(table, by);
   const names = [...new Set(labels)];
   if (names.length < 2 || names.length === labels.length) {
@@ -80,6 +94,7 @@ export async function mixedDensity(data: TableInput, options: MixedDensityOption
     count === 1
       ? [await fitSubset(job, subsets[0], options)]
       : await executor.map(mixedSubsetTask, job, subsets, { signal, onDone });
+  if (fits.some(({ backedOff }) => backedOff)) warnings.push(backOffWarning(options.target));
   if (!fits.every(({ converged }) => converged))
     warnings.push('The fit did not converge. Use fewer random effects, or a fixed lambda.');
   return new MixedDensity({
@@ -126,4 +141,33 @@ function structureOf(response: Margin, { random, correlated = false }: MixedDens
     );
   const owners = kinds.map((kind) => effects.indexOf(kind));
   return { effects, owners: owners.slice(0, owners.findLastIndex((owner) => owner >= 0) + 1), correlated };
+}
+
+/** A slope multiplies the first function of y, or each contrast of classes. Those of one covariate share a variance. */
+function withSlopes(structure: Structure, layout: Layout, table: Table, names: readonly string[] = []): Structure {
+  if (!Array.isArray(names)) throw new SummandError('invalid-option', 'slopes must be a list of covariates.');
+  if (names.length === 0) return structure;
+  const { covariates, products, response } = layout;
+  const xAt = covariateFeatures(
+    layout,
+    covariates.map((margin) => marginValues(margin, table)),
+  );
+  const means = new Float64Array(products.length);
+  for (let row = 0; row < table.rowCount; row++) addScaled(means, 1 / table.rowCount, xAt(row));
+  const effects = [...structure.effects];
+  const owners = [...structure.owners];
+  const slopes: Slope[] = [];
+  const known = covariates.map(({ name }) => name);
+  for (const name of new Set<string>(names)) {
+    const j = known.indexOf(checkChoice('covariate for a slope', name, known));
+    layout.ofX.forEach((ofX, p) => {
+      const [factor, ...others] = products[ofX];
+      const isLinear = factor?.[0] === j && others.length === 0 && (hasClasses(covariates[j]) || factor[1] === 0);
+      if (!isLinear || !(hasClasses(response) || layout.ofY[p] === 0)) return;
+      slopes.push({ ofX, ofY: layout.ofY[p], center: means[ofX] });
+      owners.push(effects.length);
+    });
+    effects.push(name);
+  }
+  return { ...structure, effects, owners, slopes };
 }

@@ -3,6 +3,8 @@ import { addScaled, crossProduct, dot } from '@summand/numerics';
 import {
   choleskyInverse,
   columnOf,
+  columnsOf,
+  join,
   factorise,
   inverseTranspose,
   range,
@@ -10,8 +12,8 @@ import {
   transposeTimes,
 } from '@summand/numerics/internal';
 import type { Likelihood } from '../conditional/likelihood.js';
-import { covarianceOf, covarianceSlopes, type Structure } from './covariance.js';
-import { Posterior, type Moments } from './posterior.js';
+import { covarianceOf, covarianceSlopes, functionsOf, loadingsOf, type Structure } from './covariance.js';
+import { Posterior, type Cell, type Moments } from './posterior.js';
 
 /** Slopes of the log-likelihood for each row, and its information. */
 export interface Direction {
@@ -43,10 +45,10 @@ export function marginalAt(
   { beta, parameters, modes }: Position,
   momentsOf: (posterior: Posterior, cluster: number) => Moments,
 ): Marginal {
-  const { groups, rule, width, rowCount } = likelihood;
+  const { groups, rule, rowCount } = likelihood;
   const r = structure.owners.length;
   const { loss, masses } = likelihood.evaluate(likelihood.curves(beta));
-  const features = rule.features.filter((_, at) => at % width < r);
+  const cellOf = cellMaker(likelihood, structure);
   const prior = factorise(covarianceOf(structure, parameters), r);
   const precision = choleskyInverse(prior, r);
   const members: number[][] = modes.map(() => []);
@@ -56,8 +58,8 @@ export function marginalAt(
   const coupling = new Coupling(likelihood, r);
   let logLikelihood = range(r).reduce((all, k) => all - modes.length * Math.log(prior[k * r + k]), -rowCount * loss);
   const found = members.map((own, i) => {
-    const cells = own.map((g) => ({ ...groups[g], masses: columnOf(masses, rule.count, g) }));
-    const posterior = new Posterior(cells, features, precision, modes[i]);
+    const cells = own.map((g) => cellOf(groups[g], columnOf(masses, rule.count, g)));
+    const posterior = new Posterior(cells, precision, modes[i]);
     const moments = momentsOf(posterior, i);
     own.forEach((g, c) => {
       expected.set(moments.masses[c], g * rule.count);
@@ -78,6 +80,28 @@ export function marginalAt(
     complete,
     modes: found.map(({ mode }) => mode),
     means: found.map(({ mean }) => mean),
+  };
+}
+
+function cellMaker(
+  { rule, width }: Likelihood,
+  structure: Structure,
+): (group: Likelihood['groups'][number], masses: Float64Array) => Cell {
+  const functions = functionsOf(structure);
+  const all = columnsOf(transpose(rule.features, width), rule.count);
+  const loaded = (loadings: number[]): Pick<Cell, 'features' | 'byFunction'> => {
+    const byFunction = join(functions.map((b, k) => all[b].map((value) => value * loadings[k])));
+    return { byFunction, features: transpose(byFunction, rule.count) };
+  };
+  const shared = structure.slopes ? undefined : loaded(functions.map(() => 1));
+  return ({ count, sums, features }, masses) => {
+    const loadings = loadingsOf(structure, features);
+    return {
+      count,
+      masses,
+      sums: Float64Array.from(functions, (b, k) => sums[b] * loadings[k]),
+      ...(shared ?? loaded(loadings)),
+    };
   };
 }
 
@@ -135,15 +159,16 @@ class Coupling {
     const { groups, layout, size, width, rule } = this.likelihood;
     const r = this.randomCount;
     const cross = new Float64Array(r * size);
-    const random = this.#byFunction.subarray(0, r * rule.count);
     members.forEach((g, c) => {
       const own = posterior.mode.masses[c];
       const mean = transposeTimes(this.#byFunction, own);
+      const random = posterior.cells[c].byFunction;
+      const randomMean = transposeTimes(random, own);
       const second = crossProduct(this.#byFunction, random, rule.count, own);
       for (let p = 0; p < size; p++) {
         const b = layout.ofY[p];
         const weight = groups[g].count * groups[g].features[layout.ofX[p]];
-        for (let k = 0; k < r; k++) cross[p * r + k] += weight * (second[k * width + b] - mean[k] * mean[b]);
+        for (let k = 0; k < r; k++) cross[p * r + k] += weight * (second[k * width + b] - randomMean[k] * mean[b]);
       }
     });
     if (this.#waiting.push(crossProduct(transpose(inverseTranspose(posterior.factor, r), r), cross, r)) >= 64)

@@ -25,11 +25,11 @@ import {
   widthOf,
   type Layout,
 } from '../conditional/layout.js';
-import { ConditionalDensity, readLayout, shifted, termLines, TERMS_SHAPE } from '../conditional/model.js';
+import { ConditionalDensity, readLayout, termLines, TERMS_SHAPE } from '../conditional/model.js';
 import { ResponseDensity, type Mixer } from '../conditional/response.js';
 import { saved } from '../common/density.js';
 import type { Points } from '../common/input.js';
-import { covarianceOf, EFFECTS, type Effect, type Structure } from './covariance.js';
+import { covarianceOf, EFFECTS, withEffects, type Effect, type Structure } from './covariance.js';
 import type { SubsetFit } from './solve.js';
 
 type Part = SubsetFit & { readonly clusters: readonly string[] };
@@ -53,11 +53,14 @@ export class MixedDensity extends ResponseDensity {
   readonly clusters: readonly string[];
   /** The variance of each random effect, for the response scaled to [0, 1]. */
   readonly variances: { readonly linear?: number; readonly quadratic?: number; readonly smooth?: number };
+  /** The variance of each random slope, by covariate, with that scaled to [0, 1] too. */
+  readonly slopeVariances: Readonly<Record<string, number>>;
   readonly correlation?: number;
   /** Laplace's approximation of the marginal log-likelihood, in the response's units. */
   readonly logLikelihood: number;
   readonly converged: boolean;
   readonly #state: State;
+  #coefficients?: number[][];
 
   /** @internal */
   constructor(state: State) {
@@ -68,7 +71,9 @@ export class MixedDensity extends ResponseDensity {
       parts.reduce((all, { parameters }) => all + read(parameters) / parts.length, 0);
     this.rowCount = rowCount;
     this.clusters = parts.flatMap(({ clusters }) => clusters);
-    this.variances = Object.fromEntries(effects.map((effect, j) => [effect, average((own) => Math.exp(own[j]))]));
+    const variances = effects.map((effect, j) => [effect, average((own) => Math.exp(own[j]))]);
+    this.variances = Object.fromEntries(variances.slice(0, firstSlope(structure)));
+    this.slopeVariances = Object.fromEntries(variances.slice(firstSlope(structure)));
     if (structure.correlated) this.correlation = average((own) => Math.tanh(own[effects.length]));
     const logWidth = hasClasses(layout.response) ? 0 : Math.log(this.domain![1] - this.domain![0]);
     this.logLikelihood = parts.reduce((all, part) => all + part.logLikelihood, -rowCount * logWidth);
@@ -86,12 +91,12 @@ export class MixedDensity extends ResponseDensity {
 
   /** The density averaged over new clusters, by 256 draws of their effects. It is wider than that of the population. */
   marginal(): ConditionalDensity {
-    const { parts, structure } = this.#state;
+    const { layout, parts, structure } = this.#state;
     const size = structure.owners.length;
     const pairs = Math.ceil(PRIOR_DRAWS / 2 / parts.length);
     const random = createRandom(1);
     return this.#averageOf(
-      parts.map(({ coefficients, parameters }) => {
+      parts.flatMap(({ coefficients, parameters }): { coefficients: number[]; offsets?: number[][] }[] => {
         const root = factorise(covarianceOf(structure, parameters), size);
         // Each coordinate takes evenly spaced normal quantiles, in its own order.
         const halves = range(size).map(() =>
@@ -102,7 +107,9 @@ export class MixedDensity extends ResponseDensity {
         );
         const normals = range(pairs).map((k) => Float64Array.from(halves, (half) => half[k]));
         const draws = normals.map((z) => Array.from(transposeTimes(root, z)));
-        return { coefficients, offsets: [...draws, ...draws.map((draw) => draw.map((value) => -value))] };
+        const offsets = [...draws, ...draws.map((draw) => draw.map((value) => -value))];
+        if (!structure.slopes) return [{ coefficients, offsets }];
+        return offsets.map((draw) => ({ coefficients: withEffects(layout, structure, coefficients, draw) }));
       }),
     );
   }
@@ -127,18 +134,19 @@ export class MixedDensity extends ResponseDensity {
     const table = given === undefined ? new Table([], 1) : toTableFor(given, this.inputs);
     const xs = layout.covariates.map((margin) => marginValues(margin, table));
     const xAt = covariateFeatures(layout, xs);
+    const own = this.#clusterCoefficients();
     const totals = this.clusters.map(() => 0);
     for (let row = 0; row < table.rowCount; row++) {
-      const curves = parts.map(({ coefficients }) => curveAt(layout, coefficients, xAt(row)));
+      const features = xAt(row);
+      const curves = parts.map(({ coefficients }) => curveAt(layout, coefficients, features));
       const typical = this.lawOf(curves).masses;
-      parts
-        .flatMap(({ effects }, s) => effects.map((effect) => shifted(curves[s], effect)))
-        .forEach((curve, i) => {
-          const terms = this.lawOf([curve]).masses.map((p, q) =>
-            p > 0 && typical[q] > 0 ? p * Math.log(p / typical[q]) : 0,
-          );
-          totals[i] += sum(terms) / table.rowCount;
-        });
+      own.forEach((coefficients, i) => {
+        const curve = curveAt(layout, coefficients, features);
+        const terms = this.lawOf([curve]).masses.map((p, q) =>
+          p > 0 && typical[q] > 0 ? p * Math.log(p / typical[q]) : 0,
+        );
+        totals[i] += sum(terms) / table.rowCount;
+      });
     }
     return this.clusters
       .map((cluster, i) => ({ cluster, divergence: totals[i] }))
@@ -149,6 +157,8 @@ export class MixedDensity extends ResponseDensity {
     const { layout, by, parts } = this.#state;
     const given = layout.covariates.length > 0 ? ` given ${quoteAll(layout.covariates.map(({ name }) => name))}` : '';
     const variances = Object.entries(this.variances).map(([name, value]) => `${name} ${formatNumber(value)}`);
+    for (const [name, value] of Object.entries(this.slopeVariances))
+      variances.push(`slope in ${quote(name)} ${formatNumber(value)}`);
     const correlation = this.correlation === undefined ? '' : `; correlation ${formatNumber(this.correlation, 2)}`;
     const lines = [
       `Density of ${quote(this.target)}${given}, from ${this.rowCount} rows in ${this.clusters.length} clusters of ${quote(by.name)}.`,
@@ -165,7 +175,7 @@ export class MixedDensity extends ResponseDensity {
   /** @internal */
   protected mixer(table: Table, warnings: string[]): Mixer {
     const { layout, parts, by } = this.#state;
-    const known = parts.flatMap(({ coefficients, effects }) => effects.map((effect) => ({ coefficients, effect })));
+    const known = this.#clusterCoefficients();
     const numbers = new Map(this.clusters.map((name, i) => [name, i]));
     const labels = labelsOf(table, by.name);
     const unseen = [...new Set(labels.filter((label) => !numbers.has(label)))];
@@ -175,10 +185,16 @@ export class MixedDensity extends ResponseDensity {
       key,
       curves(features, row) {
         if (key(row) < 0) return parts.map(({ coefficients }) => curveAt(layout, coefficients, features));
-        const { coefficients, effect } = known[key(row)];
-        return [shifted(curveAt(layout, coefficients, features), effect)];
+        return [curveAt(layout, known[key(row)], features)];
       },
     };
+  }
+
+  #clusterCoefficients(): number[][] {
+    const { layout, parts, structure } = this.#state;
+    return (this.#coefficients ??= parts.flatMap(({ coefficients, effects }) =>
+      effects.map((effect) => withEffects(layout, structure, coefficients, effect)),
+    ));
   }
 
   #averageOf(parts: { coefficients: number[]; offsets?: number[][] }[]): ConditionalDensity {
@@ -195,13 +211,23 @@ export class MixedDensity extends ResponseDensity {
   }
 }
 
+/** The position in `effects` of the first that is a slope. */
+function firstSlope({ effects, owners, slopes }: Structure): number {
+  return slopes?.length ? owners[owners.length - slopes.length] : effects.length;
+}
+
 export function readMixedDensity(source: SavedModel, registry: Registry): MixedDensity {
   const state: unknown = source;
   const numbers: Shape = ['number'];
   const shape: Shape = {
     layout: 'object',
     by: { name: 'string', type: (type) => type === 'numeric' || type === 'factor' },
-    structure: { effects: [(name) => EFFECTS.includes(name as Effect)], owners: numbers, correlated: 'boolean' },
+    structure: {
+      effects: ['string'],
+      owners: numbers,
+      correlated: 'boolean',
+      'slopes?': [{ ofX: 'number', ofY: 'number', center: 'number' }],
+    },
     parts: [
       {
         coefficients: numbers,
@@ -218,13 +244,17 @@ export function readMixedDensity(source: SavedModel, registry: Registry): MixedD
   };
   checkShape<State>(state, shape, 'model');
   const layout = readLayout(state.layout, state.parts, registry);
-  const { effects, owners, correlated } = state.structure;
+  const { effects, owners, correlated, slopes = [] } = state.structure;
   const isWhole = (part: Part): boolean =>
     part.parameters.length === effects.length + Number(correlated) &&
     part.effects.length === part.clusters.length &&
     part.effects.every(({ length }) => length === owners.length);
   const isOwned =
-    owners.length <= widthOf(state.layout.response) && owners.every((owner) => owner === -1 || owner in effects);
+    slopes.length < owners.length &&
+    owners.length - slopes.length <= widthOf(state.layout.response) &&
+    slopes.every(({ ofX, ofY }) => layout.ofX.some((a, p) => a === ofX && layout.ofY[p] === ofY)) &&
+    effects.slice(0, firstSlope(state.structure)).every((name) => EFFECTS.includes(name as Effect)) &&
+    owners.every((owner) => owner === -1 || owner in effects);
   checkSaved(isOwned && state.parts.every(isWhole), 'its random effects do not match');
   return new MixedDensity({ ...state, layout });
 }

@@ -1,6 +1,6 @@
 // The posterior of one cluster's random coefficients v: its mode, and its moments by Laplace's method or by sampling.
 import type { Random } from '@summand/kernel';
-import { addScaled, choleskySolve, dot, randomGamma } from '@summand/numerics';
+import { addScaled, choleskySolve, crossProduct, dot, randomGamma } from '@summand/numerics';
 import {
   choleskyInverse,
   columnOf,
@@ -16,7 +16,11 @@ import { newton, type NewtonStep } from '@summand/solver/internal';
 /** The rows of a cluster that share their x. */
 export interface Cell {
   readonly count: number;
-  /** The sums of the functions of y over them. */
+  /** The random functions, with a column for each node. Without slopes, every cell has the same array. */
+  readonly features: Float64Array;
+  /** The same with a column for each function. */
+  readonly byFunction: Float64Array;
+  /** Their sums over the rows. */
   readonly sums: Float64Array;
   /** The probabilities of the nodes when v = 0. */
   readonly masses: Float64Array;
@@ -43,17 +47,13 @@ export class Posterior {
   /** The Cholesky factor of minus the Hessian at the mode. */
   factor!: Float64Array;
   readonly size: number;
-  readonly #byFunction: Float64Array;
 
-  /** `features` are the random functions, with a column for each node. */
   constructor(
     readonly cells: readonly Cell[],
-    readonly features: Float64Array,
     readonly precision: Float64Array,
     start: Float64Array,
   ) {
     this.size = start.length;
-    this.#byFunction = transpose(features, this.size);
     this.mode = newton(this.#at(start), (from) => this.#step(from), { tolerance: 1e-8, polish: false }).point;
   }
 
@@ -69,12 +69,11 @@ export class Posterior {
     const { size, cells, mode } = this;
     const covariance = choleskyInverse(this.factor, size);
     const root = transpose(inverseTranspose(this.factor, size), size);
-    const nodes = mode.masses[0].length;
-    const whitened = new Float64Array(size * nodes);
-    for (let q = 0; q < nodes; q++) whitened.set(transposeTimes(root, columnOf(this.features, size, q)), q * size);
+    const everyWhitened = this.#perCell((features) => crossProduct(root, features, size));
     const skew = new Float64Array(size);
     const masses = mode.masses.map((own, c) => {
-      const center = transposeTimes(root, transposeTimes(this.#byFunction, own));
+      const whitened = everyWhitened[c];
+      const center = transposeTimes(root, transposeTimes(cells[c].byFunction, own));
       const bends = own.map((_, q) => {
         let total = 0;
         for (let k = 0; k < size; k++) total += (whitened[q * size + k] - center[k]) ** 2;
@@ -82,14 +81,15 @@ export class Posterior {
       });
       const level = dot(own, bends);
       const change = own.map((mass, q) => mass * (bends[q] - level));
-      addScaled(skew, -cells[c].count, transposeTimes(this.#byFunction, change));
+      addScaled(skew, -cells[c].count, transposeTimes(cells[c].byFunction, change));
       return change;
     });
     const shift = transposeTimes(covariance, skew);
-    const tilt = transposeTimes(this.features, shift);
+    const tilts = this.#perCell((features) => transposeTimes(features, shift));
     mode.masses.forEach((own, c) => {
+      const tilt = tilts[c];
       const level = dot(own, tilt);
-      for (let q = 0; q < nodes; q++) masses[c][q] += own[q] * (1 + tilt[q] - level);
+      for (let q = 0; q < own.length; q++) masses[c][q] += own[q] * (1 + tilt[q] - level);
     });
     const mean = mode.v.map((value, k) => value + shift[k]);
     for (let k = 0; k < size; k++) {
@@ -124,11 +124,23 @@ export class Posterior {
     return { mean, square, masses };
   }
 
+  /** A result for each cell, computed once for those that share their functions. */
+  #perCell<T>(compute: (features: Float64Array) => T): T[] {
+    const results: T[] = [];
+    this.cells.forEach(({ features }, c) =>
+      results.push(features === this.cells[c - 1]?.features ? results[c - 1] : compute(features)),
+    );
+    return results;
+  }
+
   #at(v: Float64Array): Position {
-    const tilt = transposeTimes(this.features, v);
-    const offset = softmax(tilt);
+    const tilts = this.#perCell((features) => {
+      const tilt = transposeTimes(features, v);
+      return { tilt, offset: softmax(tilt) };
+    });
     let logPosterior = -dot(v, transposeTimes(this.precision, v)) / 2;
-    const masses = this.cells.map((cell) => {
+    const masses = this.cells.map((cell, c) => {
+      const { tilt, offset } = tilts[c];
       const total = dot(cell.masses, tilt);
       logPosterior += dot(v, cell.sums) - cell.count * (Math.log(total) + offset);
       const own = new Float64Array(tilt.length);
@@ -140,25 +152,22 @@ export class Posterior {
 
   /** Newton's step. It leaves the factor at the point that it starts from. */
   #step(mode: Position): NewtonStep<Position> {
-    const { size, features } = this;
+    const { size, cells } = this;
     const hessian = this.precision.slice();
     const slope = transposeTimes(this.precision, mode.v).map((value) => -value);
     const pooled = new Float64Array(mode.masses[0].length);
-    this.cells.forEach(({ count, sums }, c) => {
-      const mean = transposeTimes(this.#byFunction, mode.masses[c]);
+    cells.forEach(({ count, sums, features, byFunction }, c) => {
+      const mean = transposeTimes(byFunction, mode.masses[c]);
       addScaled(pooled, count, mode.masses[c]);
       for (let k = 0; k < size; k++) {
         slope[k] += sums[k] - count * mean[k];
         for (let l = 0; l <= k; l++) hessian[k * size + l] -= count * mean[k] * mean[l];
       }
+      if (features === cells[c + 1]?.features) return;
+      addScaled(hessian, 1, crossProduct(byFunction, byFunction, pooled.length, pooled));
+      pooled.fill(0);
     });
     // Only the upper triangle is read.
-    for (let q = 0; q < pooled.length; q++) {
-      for (let k = 0, at = q * size; k < size; k++) {
-        const weight = pooled[q] * features[at + k];
-        for (let l = 0; l <= k; l++) hessian[k * size + l] += weight * features[at + l];
-      }
-    }
     this.factor = factorise(hessian, size);
     const step = choleskySolve(this.factor, slope);
     return { gain: dot(step, slope), at: (length) => this.#at(stepFrom(mode.v, length, step)) };

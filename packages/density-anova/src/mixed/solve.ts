@@ -4,12 +4,11 @@ import { addScaled, choleskySolve, createRandom, dot, scale } from '@summand/num
 import { factorise, stepFrom, transposeTimes } from '@summand/numerics/internal';
 import { dampedStep } from '@summand/solver/internal';
 import { logStretch, meanLogStretch } from '../common/scale.js';
-import { hasClasses, type Block, type Layout, type Margin } from '../conditional/layout.js';
+import { curveAt, hasClasses, type Block, type Layout, type Margin } from '../conditional/layout.js';
 import { firstRule, Likelihood, onEnoughNodes } from '../conditional/likelihood.js';
-import { shifted } from '../conditional/model.js';
 import { fitConditional } from '../conditional/newton.js';
 import { ALPHA, type DensityTerm, type Smoothing } from '../conditional/smoothing.js';
-import type { Structure } from './covariance.js';
+import { withEffects, type Structure } from './covariance.js';
 import { marginalAt, type Direction, type Marginal, type Position } from './marginal.js';
 
 /** The gain and the number of draws at step k. */
@@ -44,6 +43,7 @@ export interface SubsetFit {
   readonly terms: DensityTerm[];
   readonly logLikelihood: number;
   readonly converged: boolean;
+  readonly backedOff?: boolean;
 }
 
 type State = Position & Marginal & { readonly converged: boolean };
@@ -70,15 +70,14 @@ export async function fitSubset(job: Job, subset: Subset, run: RunOptions): Prom
     parameters: startingVariances(likelihood, structure),
     modes: Array.from({ length: subset.clusterCount }, () => new Float64Array(structure.owners.length)),
   };
-  const { state, smoothing } = await onEnoughNodes(
+  const { state, smoothing, backedOff } = await onEnoughNodes(
     likelihood,
     async (floor) => {
       const smoothing = first.restarted(floor);
       let state = await byLaplace(job, likelihood, smoothing, start, run);
       if (schedule) state = await bySampling(job, likelihood, smoothing, state, createRandom(subset.seed), run);
-      const curves = likelihood
-        .curves(state.beta)
-        .map((curve, g) => shifted(curve, state.means[likelihood.groups[g].cluster]));
+      const own = state.means.map((mean) => withEffects(layout, structure, state.beta, mean));
+      const curves = likelihood.groups.map(({ cluster, features }) => curveAt(layout, own[cluster], features));
       return { curves, state, smoothing };
     },
     lambda === undefined,
@@ -90,6 +89,7 @@ export async function fitSubset(job: Job, subset: Subset, run: RunOptions): Prom
     terms: smoothing.assess(state.complete).terms,
     logLikelihood: state.logLikelihood - transformLoss(layout.response, subset.table),
     converged: state.converged,
+    backedOff,
   };
 }
 
@@ -103,9 +103,12 @@ function transformLoss(response: Margin, table: Table): number {
 /** Each effect starts with a variance that moves the log density by about 0.3. */
 function startingVariances({ scatter, size, rowCount, layout }: Likelihood, structure: Structure): Float64Array {
   const spreads = structure.effects.map(() => 0);
+  const { owners, slopes = [] } = structure;
+  const first = owners.length - slopes.length;
   layout.ofY.forEach((b, p) => {
-    if (layout.ofX[p] === 0 && structure.owners[b] >= 0)
-      spreads[structure.owners[b]] += rowCount * scatter[p * size + p];
+    const slope = slopes.findIndex(({ ofX, ofY }) => ofX === layout.ofX[p] && ofY === b);
+    const owner = slope >= 0 ? owners[first + slope] : layout.ofX[p] === 0 && b < first ? owners[b] : -1;
+    if (owner >= 0) spreads[owner] += rowCount * scatter[p * size + p];
   });
   return Float64Array.from([
     ...spreads.map((spread) => Math.log(0.1 / (spread + 1e-9))),

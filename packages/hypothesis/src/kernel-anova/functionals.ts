@@ -1,6 +1,6 @@
 // The density functionals R = ∫f² and V = ∫x f² of one group, as means over pairs (Chen, 2013, equations 2.4 and 2.19),
 // and their ratio θ = V/R. Variances are by the jackknife, and are those of one row: divide by n.
-import { extent, quantiles, sum } from '@summand/numerics';
+import { distinctValues, extent, quantiles, sum } from '@summand/numerics';
 
 /** The rows of one group, in increasing order of x. */
 export interface Sample {
@@ -25,6 +25,8 @@ export interface BandwidthRule {
 
 /** The kernel is below 3e-18 of its peak beyond this many bandwidths. */
 const REACH = 9;
+/** A kernel narrower than this many steps of rounding sees where each group lies between the steps. */
+const ROUNDING_STEPS = 2;
 const MOST_FOR_PAIRS = 150;
 const SERIES_TERMS = 24;
 
@@ -54,7 +56,15 @@ export function ruleBandwidth(groups: readonly Float64Array[], { factor, widest 
     return Math.min(Math.sqrt(variance(values)), (upper - lower) / 1.349);
   });
   const rows = groups.reduce((all, { length }) => all + length, 0) / groups.length;
-  return factor * (widest ? extent(spreads)[1] : sum(spreads) / groups.length) * rows ** -0.2;
+  const bandwidth = factor * (widest ? extent(spreads)[1] : sum(spreads) / groups.length) * rows ** -0.2;
+  return bandwidth > 0 ? Math.max(bandwidth, ...groups.map((values) => ROUNDING_STEPS * roundingStep(values))) : 0;
+}
+
+/** The least gap between values, if each is taken three times on average. Otherwise 0. */
+function roundingStep(values: Float64Array): number {
+  const distinct = distinctValues(values);
+  if (distinct.length < 2 || 3 * distinct.length > values.length) return 0;
+  return extent(distinct.subarray(1).map((value, k) => value - distinct[k]))[0];
 }
 
 function variance(values: Float64Array): number {
