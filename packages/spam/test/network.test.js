@@ -142,3 +142,15 @@ test('clusters follow the edges, and covariates place a lone series', () => {
   expect([place(0)[0], place(1)[1]]).toEqual([[...'aceg'], [...'bdfg']]);
   expect(() => clusterNetwork({ series: [...'ab'], edges: [] }, { clusters: 2 })).toThrow(/no edge/);
 });
+
+test('a random walk is forecast to stay where it is', async () => {
+  const random = createRandom(4);
+  let level = 100;
+  const walk = Array.from({ length: 400 }, () => (level += 0.3 + random.normal()));
+  const data = { walk, noise: walk.map(() => random.normal()) };
+  const network = loadNetwork(JSON.stringify(await additiveNetwork(data)));
+  const drift = (model) => model.forecast(data, { steps: 3 }).mean.numbers('walk')[2] - level;
+  expect(Math.abs(drift(network) - 0.9)).toBeLessThan(0.6);
+  expect(pairs(network)).toContain('walk>walk@1');
+  expect(drift(await additiveNetwork(data, { differences: false }))).toBeLessThan(-1);
+});

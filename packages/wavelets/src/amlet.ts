@@ -12,7 +12,8 @@ import { toLeastNorm } from './solver/least-norm.js';
 import { countNonZero } from './solver/shrink.js';
 import { collectTerms, type Terms } from './terms.js';
 import { chooseLambda, isOneTransform } from './thresholds/choose.js';
-import { qut, ruleOf, RULE_NAMES } from './thresholds/tuners.js';
+import { DEFAULT_ALPHA, qut, ruleOf, RULE_NAMES } from './thresholds/tuners.js';
+import { withTrends } from './trends.js';
 
 /**
  * Minimises the summed loss plus λ‖β‖₁ (Sardy and Tseng, 2004): AMlet for squared error, RAMlet with `robust`, and
@@ -35,12 +36,13 @@ async function fitWavelets(
   source: TableInput,
   options: AmletOptions,
 ): Promise<AdditiveModel> {
-  const { data: given, settings, cut } = readOptions(method, source, options);
+  const { data: given, settings: asked, cut } = readOptions(method, source, options);
   const { tuner = qut(), signal, onProgress } = options;
+  const rule = options.lambda ?? ruleOf(tuner);
+  const settings = await withTrends(given, asked, (typeof rule === 'object' && rule.alpha) || DEFAULT_ALPHA);
   const labels = { method, title: titleOf(settings) };
   const job = { ...labels, data: given, settings, engine: waveletPath };
   let descent = openDescent(given, settings);
-  const rule = options.lambda ?? ruleOf(tuner);
   const kind = typeof rule === 'object' ? rule.kind : undefined;
   if (kind === 'qut' || kind === 'sure') tuner.check!(given.loss);
   const hasUnknownScale = given.loss.dispersion === undefined && !isSquaredError(given.loss);
@@ -83,7 +85,7 @@ async function fitWavelets(
       tuning,
     },
     terms: fit.terms.map(({ term }) => describeTerm(descent, term.name)),
-    details: { wavelet: settings.wavelet, threshold: descent.threshold, sigma, outliers },
+    details: { wavelet: settings.wavelet, threshold: descent.threshold, trends: settings.trends, sigma, outliers },
     notes: [
       ...(sigma === undefined ? [] : [`Noise level behind the threshold: ${formatNumber(sigma)}`]),
       ...(outliers ? [`Rows with a limited pull on the fit: ${outliers.length}`] : []),

@@ -25,6 +25,8 @@ export interface DictionarySettings {
   readonly predictors: readonly string[];
   readonly wavelet: WaveletName;
   readonly fathers: number;
+  /** Columns with an unpenalised line in their ranks, beside their wavelets. */
+  readonly trends?: readonly string[];
   readonly threePart: boolean;
   /** Columns that are unpenalised straight lines. */
   readonly linear: readonly string[];
@@ -33,7 +35,7 @@ export interface DictionarySettings {
 
 /** The intercept, the parts of each column in turn, and for a robust fit one coefficient for each row. */
 export function buildDictionary(table: Table, settings: DictionarySettings): Part[] {
-  const { predictors, wavelet, fathers, threePart, linear, robust } = settings;
+  const { predictors, wavelet, fathers, trends, threePart, linear, robust } = settings;
   const { rowCount } = table;
   const work = new Float64Array(rowCount);
   const pyramids = new Map<string, Pyramid>();
@@ -64,6 +66,7 @@ export function buildDictionary(table: Table, settings: DictionarySettings): Par
       );
     if (ranking.distinctCount < 2) return parts;
     if (isLine || ranking.distinctCount === 2) return [...parts, singlePart('linear', name, values, isLine ? 0 : 1)];
+    if (trends?.includes(name)) parts.push(vectorPart('linear', name, rankLine(ranking, rowCount), 0));
     if (threePart) parts.push(singlePart('linear', name, values, lineWeight));
     parts.push(waveletPart(name, ranking, pyramidOf(wavelet, length), fathers, work));
     if (threePart && wavelet !== 'haar') parts.push(waveletPart(name, ranking, pyramidOf('haar', length), 1, work));
@@ -117,6 +120,16 @@ function waveletPart(column: string, ranking: Ranking, pyramid: Pyramid, fathers
       out.set(details);
     },
   };
+}
+
+/** The centred ranks, of length 1, and zero where the column has no value. */
+export function rankLine({ order, ties }: Ranking, rowCount: number): Float64Array {
+  const ranks = new Float64Array(order.length).map((_, k) => k - (order.length - 1) / 2);
+  averageTies(ranks, ties);
+  scale(ranks, 1 / norm(ranks));
+  const line = new Float64Array(rowCount);
+  order.forEach((row, k) => (line[row] = ranks[k]));
+  return line;
 }
 
 /** One column, centred and of length 1, and zero where it has no value. */

@@ -15,14 +15,17 @@ import {
 import { isSquaredError } from '@summand/solver/internal';
 import { poissonIdentity, poissonLink } from './poisson-identity.js';
 import type { Settings } from './problem.js';
-import { waveletLikelihood } from './solver/data-term.js';
-import { requireGaussian } from './thresholds/tuners.js';
+import { isWeighted, waveletLikelihood } from './solver/data-term.js';
+import { requireGaussian, ruleOf } from './thresholds/tuners.js';
 import { checkWavelet } from './transform/filters.js';
 import type { TransformOptions } from './transform/transform.js';
 
-export interface SramletOptions extends Omit<DataOptions, 'weights' | 'weightsAre' | 'groups' | 'time' | 'event'>, TransformOptions, RunOptions {
-  /** `three-part` gives each column a line and Haar wavelets too, for curves whose ends differ. The default is `single`. */
-  readonly dictionary?: 'single' | 'three-part';
+export interface SramletOptions extends Omit<DataOptions, 'groups' | 'time' | 'event'>, TransformOptions, RunOptions {
+  /**
+   * `single`, the papers', has wavelets alone. `trend` adds a free line to each column with a clear trend, and `three-part`
+   * a penalised line and Haar wavelets to every column. The default is `trend` with `qut()`, and otherwise `single`.
+   */
+  readonly dictionary?: 'single' | 'trend' | 'three-part';
   /** How many of each column's coarsest functions are unpenalised. The default, 1, is the constant alone. */
   readonly fathers?: number;
   /** Numeric columns that enter as unpenalised straight lines. */
@@ -54,7 +57,20 @@ export function readOptions(
   options: AmletOptions,
 ): { data: PreparedData; settings: Settings; cut: number } {
   checkKeys(method, options, [
-    ...['target', 'family', 'offset', 'columns', 'ignore', 'wavelet', 'dictionary', 'fathers', 'linear', 'robust'],
+    ...[
+      'target',
+      'weights',
+      'weightsAre',
+      'family',
+      'offset',
+      'columns',
+      'ignore',
+      'wavelet',
+      'dictionary',
+      'fathers',
+      'linear',
+      'robust',
+    ],
     ...['leastNorm', 'tuner', 'lambda', 'tolerance', 'maxIterations', ...runOptionKeys],
     ...(method === 'amlet' ? ['link', 'cut'] : []),
   ]);
@@ -74,11 +90,16 @@ export function readOptions(
     data.table.numbers(name);
     if (!data.predictors.includes(name)) throw invalid(`Column ${quote(name)} is in linear, but is not a predictor.`);
   }
+  if (isWeighted(data) && (robust || poissonLink(data.loss) === 'identity'))
+    throw new SummandError('incompatible', 'Neither robust nor the identity link takes weights. Leave one out.');
+  const usual = lambda === undefined && (tuner === undefined || ruleOf(tuner)?.kind === 'qut') ? 'trend' : 'single';
+  const dictionary = checkChoice('dictionary', options.dictionary ?? usual, ['single', 'trend', 'three-part']);
   const settings: Settings = {
     predictors: data.predictors,
     wavelet: checkWavelet(options.wavelet),
     fathers: checkNumber('fathers', options.fathers ?? 1, { integer: true, min: 1 }),
-    threePart: checkChoice('dictionary', options.dictionary ?? 'single', ['single', 'three-part']) === 'three-part',
+    seeksTrends: dictionary === 'trend',
+    threePart: dictionary === 'three-part',
     linear,
     robust,
     leastNorm,

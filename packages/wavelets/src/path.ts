@@ -11,6 +11,8 @@ import { quote, SummandError, type PathPoint, type RunOptions, type Tuner } from
 import { interceptDeviance, openDescent, type Settings } from './problem.js';
 import { toLeastNorm } from './solver/least-norm.js';
 import { collectTerms } from './terms.js';
+import { DEFAULT_ALPHA } from './thresholds/tuners.js';
+import { withTrends } from './trends.js';
 
 /** With more coefficients for each row, a fit follows the noise, and only squared error goes on at a bearable cost. */
 const SATURATED = 0.8;
@@ -50,7 +52,8 @@ export async function fitOnPath(job: PathJob<Settings>, tuner: Tuner, run: RunOp
 
 export const waveletPath: PathMethod<Settings> = /* @__PURE__ */ pathMethod(
   'wavelet-path',
-  async (data, settings, signal) => {
+  async (data, asked, signal) => {
+    const settings = await withTrends(data, asked, DEFAULT_ALPHA);
     const stopping = { ...settings, signal };
     const descent = openDescent(data, settings);
     let saturated: PathFit | undefined;

@@ -6,6 +6,7 @@ import { Descent } from './solver/descent.js';
 
 /** A wavelet model as plain data, which another thread can fit. */
 export interface Settings extends DictionarySettings {
+  readonly seeksTrends: boolean;
   readonly squareRoot: boolean;
   readonly leastNorm: boolean;
   readonly tolerance: number;

@@ -2,7 +2,7 @@ import { amlet, sramlet, universal, waveletTransform } from '@summand/wavelets';
 import { expect, test } from 'vitest';
 import { apart, columnsOf, dot, simulate } from './helpers.js';
 
-const tight = { tolerance: 1e-8 };
+const tight = { tolerance: 1e-8, dictionary: 'single' };
 const minus = (y, mean) => y.map((value, i) => value - mean[i]);
 const inOrder = (values, x) => [...x.keys()].sort((i, j) => x[i] - x[j]).map((i) => values[i]);
 
@@ -140,4 +140,34 @@ test('with only a line, a robust fit is Huber regression', async () => {
       clipped.reduce((a, b) => a + b),
     ),
   ).toBeLessThan(1e-5);
+});
+
+test('with weights, the conditions hold for the weighted scores, and their scale does not matter', async () => {
+  const { x, gaussian: y } = simulate(128, 5);
+  const weights = y.map((_, i) => 0.25 + (i % 5));
+  const options = { target: y, weights, ...tight };
+  const weighted = (model) => minus(y, model.predict(x)).map((r, i) => r * weights[i]);
+  const model = await amlet(x, { ...options, lambda: 3 });
+  expectOptimal(model, x, weighted(model), 3);
+  const root = await sramlet(x, options);
+  const length = Math.sqrt(dot(weighted(root), minus(y, root.predict(x))));
+  expectOptimal(root, x, weighted(root), root.statistics.lambda * length);
+  for (const fit of [amlet, sramlet]) {
+    const [one, other] = await Promise.all(
+      [1, 90].map((by) => fit(x, { ...options, weights: weights.map((w) => by * w) })),
+    );
+    expect(apart(one.predict(x), other.predict(x))).toBeLessThan(1e-2);
+  }
+});
+
+test('a trend on a few rows gets a line, and is not flattened', async () => {
+  const { x, gaussian, eta } = simulate(60, 7);
+  const truth = x.a.map((value) => 6 * value);
+  const y = truth.map((value, i) => value + gaussian[i] - eta[i]);
+  const error = (model) => Math.hypot(...minus(truth, model.predict(x)));
+  for (const fit of [amlet, sramlet]) {
+    const model = await fit(x, { target: y });
+    expect(model.details.trends).toEqual(['a']);
+    expect(error(model)).toBeLessThan(error(await fit(x, { target: y, dictionary: 'single' })) / 2);
+  }
 });

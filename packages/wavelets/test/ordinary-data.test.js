@@ -98,7 +98,9 @@ test('the full basis with the lasso on the shared solver is AMlet', async () => 
   const own = await amlet(x, { target: gaussian, tuner: universal({ sigma: 0.5 }) });
   expect(apart(loadModel(JSON.stringify(shared)).predict(x), own.predict(x))).toBeLessThan(1e-3);
   const { lambda } = (await onPath(x, options, lasso(), qut({ draws: 100 }))).statistics;
-  expect(Math.abs((10 * lambda) / (await sramlet(x, { target: gaussian })).details.threshold - 1)).toBeLessThan(0.15);
+  expect(
+    Math.abs((10 * lambda) / (await sramlet(x, { dictionary: 'single', target: gaussian })).details.threshold - 1),
+  ).toBeLessThan(0.15);
 });
 
 test('qut tunes the group lasso, on splines and on a short wavelet basis', async () => {
@@ -113,7 +115,7 @@ test('bad input is refused by name, and a fit with no residual says so', async (
   const { x, gaussian: target } = simulate(40, 12);
   const refusals = [
     [{ wavelet: 'har' }, /haar/],
-    [{ weights: 'c' }, /no option "weights"/],
+    [{ weights: 'c', robust: true }, /takes weights/],
     [{ fathers: 32 }, /too many/],
     [{ link: 'identity' }, /poisson/],
     [{ link: 'identity', family: 'poisson' }, /0 or more/],

@@ -25,7 +25,7 @@ async function tableOne(p: number, runs: number): Promise<void> {
   for (let run = 0; run < runs; run++) {
     const [train, test] = [curveTable(1024, p, curves, 2 * run), curveTable(1024, p, curves, 2 * run + 1, 0)];
     for (const { fit, scores } of rows) {
-      const model = await fit(train, { target: 'y' });
+      const model = await fit(train, { target: 'y', dictionary: 'single' });
       const found = model.selected.filter((name) => Number(name.slice(1)) <= 4).length;
       scores.push([
         squaredError(model.predict(test), test),

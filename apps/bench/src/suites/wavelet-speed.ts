@@ -17,7 +17,7 @@ export const suite: Suite = {
 
 async function besideGlmnet(runs: number): Promise<void> {
   const table = curveTable(1024, 10, Object.values(ROUGH), 1);
-  const lambda = (await sramlet(table, { target: 'y' })).details.threshold as number;
+  const lambda = (await sramlet(table, { target: 'y', dictionary: 'single' })).details.threshold as number;
   const { seconds, result } = await timed(20 * runs, () => amlet(table, { target: 'y', lambda }));
   const theirs = runPeer<PeerResult>('wavelet-glmnet.R', table, { lambda, runs });
   const apart = Math.max(...result.predict(table).map((value, i) => Math.abs(value - theirs.fitted[i])));

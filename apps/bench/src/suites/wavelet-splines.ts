@@ -18,7 +18,7 @@ const splines = (k: number) => (table: Table) => {
   return gam(table, { formula: `y ~ ${terms.join(' + ')}` });
 };
 const METHODS: Record<string, (table: Table) => Promise<Model>> = {
-  sramlet: (table) => sramlet(table, { target: 'y' }),
+  sramlet: (table) => sramlet(table, { target: 'y', dictionary: 'single' }),
   'amlet, minimax': (table) => amlet(table, { target: 'y', tuner: minimax() }),
   'the same, three-part': (table) => amlet(table, { target: 'y', tuner: minimax(), dictionary: 'three-part' }),
   'gam, k = 10': splines(10),

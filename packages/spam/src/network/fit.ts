@@ -41,6 +41,8 @@ export interface NetworkPathOptions extends AnySeriesOptions, GridOptions, RunOp
   readonly smoothness?: number | 'auto';
   /** Multiply λ by each series' standard deviation, so that one λ suits them all. The default is true. */
   readonly standardize?: boolean;
+  /** Fit a persistent series by its changes, if the loss is one of residuals. The default is true. */
+  readonly differences?: boolean;
   readonly tolerance?: number;
   readonly maxIterations?: number;
 }
@@ -66,8 +68,8 @@ export interface NetworkPath {
 /** Finds which series drives which. Rows are steps in time, and λ is chosen by rolling-origin validation. */
 export async function additiveNetwork(data: TableInput, options: NetworkOptions = {}): Promise<AdditiveNetwork> {
   checkKeys('additiveNetwork', options, [...pathKeys(), 'lambda', 'plugIn', 'tuner', 'splits', 'testSize']);
-  const settings = settingsOf(options);
   const { layout, warnings, ...transitions } = prepareSeries(inferTable(data), options);
+  const settings = settingsOf(options, transitions);
   checkNetwork(transitions, options);
   const design = shareDesign(transitions, settings, options.signal);
   const given = givenLambda(transitions, settings, options);
@@ -96,8 +98,8 @@ export async function additiveNetwork(data: TableInput, options: NetworkOptions 
 /** The edges along a path of decreasing λ. */
 export async function additiveNetworkPath(data: TableInput, options: NetworkPathOptions = {}): Promise<NetworkPath> {
   checkKeys('additiveNetworkPath', options, pathKeys());
-  const settings = settingsOf(options);
   const { layout, warnings, ...transitions } = prepareSeries(inferTable(data), options);
+  const settings = settingsOf(options, transitions);
   checkNetwork(transitions, {});
   const design = shareDesign(transitions, settings, options.signal);
   const lambdas = await gridOf(design, layout.series, options);
@@ -109,6 +111,7 @@ export async function additiveNetworkPath(data: TableInput, options: NetworkPath
       await checkpoint(options.signal);
       const fit = node.fit(lambda);
       const kept = new Set(fit.terms.map(({ term }) => term.name));
+      if (node.data.offset) kept.add(node.data.offset);
       const drives = (from: string): boolean =>
         Array.from({ length: layout.lags }).some((_, lag) => kept.has(lagName(from, lag + 1)));
       for (const from of layout.series.filter(drives)) edges[k].push([from, to]);
@@ -127,6 +130,7 @@ function pathKeys(): string[] {
     'basis',
     'smoothness',
     'standardize',
+    'differences',
     'tolerance',
     'maxIterations',
     ...gridOptionKeys,
@@ -134,7 +138,7 @@ function pathKeys(): string[] {
   ];
 }
 
-function settingsOf(options: NetworkPathOptions): NodeSettings {
+function settingsOf(options: NetworkPathOptions, { loss }: Transitions): NodeSettings {
   const { smoothness = 0, tolerance, maxIterations } = options;
   if (smoothness !== 'auto') checkNumber('smoothness', smoothness, { min: 0 });
   const basis = options.basis ?? (smoothness === 0 ? naturalSpline({ df: 3 }) : kernelBasis());
@@ -147,6 +151,7 @@ function settingsOf(options: NetworkPathOptions): NodeSettings {
     basis,
     smoothness,
     standardize: checkFlag('standardize', options.standardize ?? true),
+    differences: checkFlag('differences', options.differences ?? true) && isLocationLoss(loss),
     tolerance,
     maxIterations,
   };
@@ -200,7 +205,9 @@ function nodeModel({ data, nullDeviance }: NodeFitter, fit: PathFit, familyInfer
     {
       method: 'network',
       title: 'Additive autoregression',
-      details: isLocationLoss(loss) ? { spread: spreadOf(response.values, response.weights) } : undefined,
+      details: isLocationLoss(loss)
+        ? { spread: spreadOf(response.values, response.weights), carried: data.offset }
+        : undefined,
       statistics: { deviance, nullDeviance, candidateCount: names.length, lambda, converged, gap, dispersion },
     },
   );

@@ -5,6 +5,7 @@ import {
   checkShape,
   MODEL_FORMAT_VERSION,
   printable,
+  quoteAll,
   summaryWith,
   Table,
   toTableFor,
@@ -126,6 +127,7 @@ export class AdditiveNetwork implements Model {
 
   summary(): string {
     const { series, edges, tuning } = this;
+    const persistent = series.filter((_, j) => this.#nodes[j].details.carried);
     const windows = `rolling-origin validation in ${tuning?.windowScores.length} windows`;
     const chosen = tuning ? `, by ${printable(tuning.criterion ?? windows)}` : '';
     const rows = edges
@@ -135,6 +137,7 @@ export class AdditiveNetwork implements Model {
       `Additive autoregressive network of ${series.length} series, on ${this.#nodes[0].statistics.rowCount} steps`,
       `Family: ${printable(this.family)}${this.#nodes[0].statistics.familyInferred ? ' (inferred from the values)' : ''}`,
       `Edges: ${edges.length} of ${series.length ** 2 * this.lags} at λ = ${formatNumber(this.lambda)}${chosen}`,
+      ...(persistent.length > 0 ? [`Persistent, so fitted by their changes: ${quoteAll(persistent)}`] : []),
       ...(rows.length > 0 ? ['', ...formatTable([['From', 'To', 'Lag', 'Strength'], ...rows], [2, 3])] : []),
       ...(edges.length > MOST_LISTED ? [`and ${edges.length - MOST_LISTED} more`] : []),
     ];
@@ -192,15 +195,18 @@ function edgesOf({ series, lags }: Layout, nodes: readonly AdditiveModel[]): Net
       Array.from({ length: lags }, (_, k) => [lagName(from, k + 1), { from, lag: k + 1 }] as const),
     ),
   );
-  const edges = nodes.flatMap(({ target, loss, terms, statistics, details }) =>
-    terms.map(({ name, importance }) => {
+  const edges = nodes.flatMap(({ target, loss, terms, statistics, details }) => {
+    const { spread = 1, carried } = details;
+    const unit = loss.quadratic && !carried ? Math.sqrt(statistics.nullDeviance / statistics.rowCount) : Number(spread);
+    // The last value of a persistent series is carried over whole, and any curve in it is a small correction.
+    const parts = carried
+      ? [{ name: String(carried), importance: unit }, ...terms.filter(({ name }) => name !== carried)]
+      : terms;
+    return parts.map(({ name, importance }) => {
       const source = sources.get(name);
       checkSaved(source !== undefined, `the term ${name} is not a lag of any series`);
-      const unit = loss.quadratic
-        ? Math.sqrt(statistics.nullDeviance / statistics.rowCount)
-        : Number(details.spread ?? 1);
       return { from: source.from, to: target, lag: source.lag, term: name, importance, strength: importance / unit };
-    }),
-  );
+    });
+  });
   return edges.sort((a, b) => b.strength - a.strength);
 }

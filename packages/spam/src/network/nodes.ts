@@ -2,16 +2,18 @@
 import { learnTerm, predictorOn, type LearnedTerm, type PathFit, type TrainingData } from '@summand/additive';
 import { likelihoodOf } from '@summand/additive/internal';
 import { checkpoint, type Basis, type Refit, type RefitRequest, type Task } from '@summand/kernel';
-import { blockOf, extent, norm } from '@summand/numerics';
+import { addScaled, blockOf, extent, norm } from '@summand/numerics';
 import { BlockCache, createPathSolver, type SolverTerm } from '@summand/solver';
 import { doublePenalty, groupLasso } from '@summand/standard';
 import { kernelEigenvalues, smoothnessRate } from './rates.js';
-import type { Transitions } from './series.js';
+import { isPersistent, lagName, type Transitions } from './series.js';
 
 export interface NodeSettings {
   readonly basis: Basis;
   readonly smoothness: number | 'auto';
   readonly standardize: boolean;
+  /** Whether a persistent series is fitted by its changes. */
+  readonly differences: boolean;
   readonly tolerance?: number;
   readonly maxIterations?: number;
 }
@@ -60,17 +62,21 @@ export function shareDesign(
     smoothness,
     warnings,
     async open(series) {
-      const data = dataOf(series);
-      const { response } = data;
+      const plain = dataOf(series);
+      const { response } = plain;
       const [least, greatest] = extent(response.values);
       if (least === greatest) return undefined;
+      const last = lagName(series, 1);
+      const offset =
+        settings.differences && isPersistent(past.numbers(last), response.values) ? past.numbers(last) : undefined;
+      const data = offset ? { ...plain, offset: last } : plain;
       const likelihood = likelihoodOf(data, { method: 'a network' });
       const empty = likelihood.at(likelihood.constant(likelihood.nullFit.intercept));
       // Under a canonical link, the gradient's root mean square is the standard deviation of the series.
       const scale = settings.standardize ? norm(empty.gradient) / Math.sqrt(past.rowCount) : 1;
       const unit = settings.standardize && !loss.dispersion ? (2 * empty.loss) / past.rowCount : 1;
       const solver = await createPathSolver(
-        { terms, response, loss, penalty, tolerance, maxIterations },
+        { terms, response, offset, loss, penalty, tolerance, maxIterations },
         { signal, cache },
       );
       const fit = (lambda: number): PathFit => {
@@ -98,7 +104,8 @@ export const networkWindow: Task<WindowShared, RefitRequest & { readonly series?
     const { rows, testRows = new Int32Array(0), lambdas = [], series = next.names, keepPredictors } = request;
     const training = rows ? { past: past.take(rows), next: next.take(rows), loss } : { past, next, loss };
     const design = shareDesign(training, settings, signal);
-    const predict = predictorOn(past.take(testRows));
+    const held = past.take(testRows);
+    const predict = predictorOn(held);
     const observed = next.select(series).take(testRows);
     const weights = new Float64Array(testRows.length).fill(1);
     const points = lambdas.map((lambda) => ({ lambda, deviance: 0, degreesOfFreedom: 0, termCount: 0 }));
@@ -120,6 +127,7 @@ export const networkWindow: Task<WindowShared, RefitRequest & { readonly series?
         point.termCount += fit.termCount / series.length;
         if (testRows.length === 0) continue;
         const eta = predict(fit);
+        if (node.data.offset) addScaled(eta, 1, held.numbers(node.data.offset));
         const total = pearson
           ? loss.mean!(eta, 1).reduce((soFar, mean, i) => soFar + (values[i] - mean) ** 2 / mean, 0)
           : (2 * loss.bind({ name, values, weights }).evaluate(eta)) / node.unit;

@@ -11,7 +11,8 @@ import {
   type Column,
   type Loss,
 } from '@summand/kernel';
-import { extent, quantiles } from '@summand/numerics';
+import { extent, norm, quantiles } from '@summand/numerics';
+import { centred, difference } from '@summand/numerics/internal';
 
 export interface SeriesOptions {
   /** The series. The default is every column but the time. */
@@ -48,6 +49,8 @@ export interface Transitions {
 /** Rows further apart than this many steps have a gap between them. Months differ in length by less. */
 const GAP = 1.5;
 export const MOST_LAGS = 1000;
+/** The autocorrelation from which a series is persistent. */
+const PERSISTENT = 0.85;
 const FEWEST_TRANSITIONS = 10;
 
 /** Checks the series, and pairs each complete row with its complete history. Nothing is filled in. */
@@ -87,6 +90,16 @@ export function prepareSeries(
     layout,
     warnings,
   };
+}
+
+/**
+ * Whether a series stays so close to its last value that a penalty should shrink towards that, and not towards the mean.
+ * Changes that are all the same leave nothing to fit.
+ */
+export function isPersistent(last: Float64Array, next: Float64Array): boolean {
+  const change = norm(centred(difference(next, last)));
+  const level = norm(centred(next));
+  return change > 1e-9 * level && change ** 2 < 2 * (1 - PERSISTENT) * level ** 2;
 }
 
 /** What the column of a series is called, some steps before the one that is predicted. */

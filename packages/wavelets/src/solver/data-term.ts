@@ -1,13 +1,15 @@
 // What block descent needs of a loss.
 import type { TrainingData } from '@summand/additive';
 import { likelihoodOf, offsetOf } from '@summand/additive/internal';
-import { scale, sum } from '@summand/numerics';
+import { dot, scale, sum } from '@summand/numerics';
 import { isSquaredError, type Likelihood } from '@summand/solver/internal';
 import { poissonLink } from '../poisson-identity.js';
 
 export interface DataTerm {
-  /** Set for squared error, whose curvature is 1. */
+  /** Set for unweighted squared error, whose curvature is 1. */
   readonly isSquares: boolean;
+  /** Those of the rows, unless all are 1. */
+  readonly weights?: Float64Array;
   /** A first intercept. */
   readonly start: number;
   /** Returns the loss, and writes minus its gradient: for squared error, the residual. */
@@ -25,20 +27,27 @@ export function waveletLikelihood(data: TrainingData): Likelihood {
   });
 }
 
+export function isWeighted({ response }: TrainingData): boolean {
+  return response.weights.some((weight) => weight !== 1);
+}
+
 /** The only loss with a kink that gets here is that of counts with the identity link. */
 export function dataTerm(data: TrainingData): DataTerm {
   const { loss, response } = data;
   const { values } = response;
   const offset = offsetOf(data);
-  const mean = sum(values) / values.length;
-  const shift = offset ? sum(offset) / values.length : 0;
-  if (isSquaredError(loss)) return squares(values, mean - shift);
+  const weights = isWeighted(data) ? response.weights : undefined;
+  const meanOf = (own: Float64Array): number => (weights ? dot(own, weights) / sum(weights) : sum(own) / own.length);
+  const mean = meanOf(values);
+  const shift = offset ? meanOf(offset) : 0;
+  if (isSquaredError(loss) && !weights) return squares(values, mean - shift);
   if (loss.nonSmooth) return countsEnvelope(values, mean || 1, shift);
   const objective = loss.bind(response);
   // A simulated threshold starts hundreds of fits, and a link spares each its null fit.
   const guess = (loss.link?.(Float64Array.of(mean), 1)[0] ?? NaN) - shift;
   return {
     isSquares: false,
+    weights,
     start: Number.isFinite(guess) ? guess : waveletLikelihood(data).nullFit.intercept[0],
     evaluate(eta, score) {
       const value = objective.evaluate(eta, score);

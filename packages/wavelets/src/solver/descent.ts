@@ -38,7 +38,7 @@ export class Descent {
 
   constructor(
     readonly parts: readonly Part[],
-    private readonly data: DataTerm,
+    readonly data: DataTerm,
     private readonly rowCount: number,
     private readonly offset: Float64Array | undefined,
     private readonly squareRoot: boolean,
@@ -62,7 +62,7 @@ export class Descent {
   async solveNull(stopping: Stopping): Promise<number> {
     await this.solve(Infinity, stopping);
     const most = this.parts.reduce((most, part) => Math.max(most, entryThreshold(this.scoreOf(part), part.bands)), 0);
-    return this.squareRoot && most > 0 ? most / norm(this.score) : most;
+    return this.squareRoot && most > 0 ? most / Math.sqrt(2 * this.value) : most;
   }
 
   async solve(lambda: number, { tolerance, maxIterations, signal }: Stopping): Promise<Outcome> {
@@ -102,7 +102,7 @@ export class Descent {
   }
 
   private interpolates(): boolean {
-    return this.squareRoot && Math.sqrt((2 * this.value) / this.rowCount) < 1e-4 * this.spread;
+    return this.squareRoot && norm(this.score) / Math.sqrt(this.rowCount) < 1e-4 * this.spread;
   }
 
   /** The threshold, kept within reach of the scores so that λ = 0 and λ = ∞ have a gap too. */
@@ -141,10 +141,12 @@ export class Descent {
     const miss = violation(gradient, beta, bands, this.threshold);
     if (miss <= 1e-13 * this.spread) return miss;
     const [next, move] = [this.work[1].subarray(0, size), this.work[2].subarray(0, size)];
-    for (let curvature = this.curvatures[j]; curvature < Infinity;) {
+    // A square-root step needs a quadratic bound on the sum of squares that stays positive.
+    const least = this.squareRoot && !this.data.isSquares ? dot(gradient, gradient) / (2 * this.value) : 0;
+    for (let curvature = Math.max(least, this.curvatures[j]); curvature < Infinity;) {
       const stride = 1 / curvature;
       for (let k = 0; k < size; k++) next[k] = beta[k] + stride * gradient[k];
-      shrink(next, bands, this.squareRoot ? this.rootThreshold(next, gradient, part) : stride * this.lambda);
+      shrink(next, bands, this.squareRoot ? this.rootThreshold(next, gradient, part, stride) : stride * this.lambda);
       for (let k = 0; k < size; k++) move[k] = next[k] - beta[k];
       this.trialEta.set(this.eta);
       part.multiply(move, this.trialEta);
@@ -162,10 +164,11 @@ export class Descent {
     throw overflow();
   }
 
-  private rootThreshold(z: Float64Array, gradient: Float64Array, { bands }: Part): number {
+  private rootThreshold(z: Float64Array, gradient: Float64Array, { bands }: Part, stride: number): number {
     if (this.lambda === Infinity) return Infinity;
-    const rest = Math.max(0, 2 * this.value - dot(gradient, gradient));
-    return this.lambda * rootResidual(z, bands, this.lambda, rest);
+    const rest = stride * Math.max(0, 2 * this.value - stride * dot(gradient, gradient));
+    const lambda = this.lambda * Math.sqrt(stride);
+    return lambda * rootResidual(z, bands, lambda, rest);
   }
 
   /** The change of gradient along the trial step, times that step. */

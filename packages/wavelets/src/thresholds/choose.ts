@@ -36,6 +36,7 @@ const LEAST_MEAN = 0.1;
 export async function chooseLambda(job: Job, rule: Rule | number): Promise<Chosen> {
   const { data, settings, descent, run } = job;
   const { rowCount } = data.table;
+  const { weights } = descent.data;
   const isGaussian = isSquaredError(data.loss);
   if (typeof rule === 'number')
     return settings.robust && !settings.squareRoot ? withNoise(job, () => rule) : { lambda: rule };
@@ -45,18 +46,18 @@ export async function chooseLambda(job: Job, rule: Rule | number): Promise<Chose
   const multiple =
     rule.kind === 'qut'
       ? await nullThreshold(data, settings, descent, rule, run)
-      : classicThreshold(rule.kind, rowCount);
+      : classicThreshold(rule.kind, rowCount) *
+        (isGaussian && weights ? weighLevels(descent.parts, weights, false) : 1);
   if (settings.squareRoot) return { lambda: rule.kind === 'qut' ? multiple : multiple / Math.sqrt(rowCount) };
   if (isGaussian) return withNoise(job, (sigma) => sigma * multiple, rule.sigma);
   if (rule.kind === 'qut') return { lambda: multiple };
-  return {
-    lambda: multiple * weighLevels(descent.parts, await scoreVariances(job, rule), rule.levels === 'published'),
-  };
+  const variances = (await scoreVariances(job, rule)).map((variance, i) => variance * (weights?.[i] ?? 1));
+  return { lambda: multiple * weighLevels(descent.parts, variances, rule.levels === 'published') };
 }
 
 /** Whether the model is one orthonormal transform, for which the best threshold can be found exactly. */
-export function isOneTransform({ parts }: Descent): boolean {
-  return parts.length === 2 && parts[1].kind === 'wavelet' && !hasTies(parts[1]);
+export function isOneTransform({ parts, data }: Descent): boolean {
+  return !data.weights && parts.length === 2 && parts[1].kind === 'wavelet' && !hasTies(parts[1]);
 }
 
 async function withNoise(job: Job, lambdaOf: (sigma: number) => number, known?: number): Promise<Chosen> {

@@ -63,12 +63,13 @@ export async function settleNoise(
   return sigma;
 }
 
-/** Ties blur the finest coefficients, and outliers swamp them. The residuals themselves then serve. */
+/** Ties and weights blur the finest coefficients, and outliers swamp them. The residuals themselves then serve. */
 export function estimateNoise(descent: Descent): Noise {
   const { parts, betas } = descent;
   const own = new Map<number, number>();
   const others: number[] = [];
   if (parts.at(-1)!.kind === 'outliers') return { sigma: residualScale(descent, betas.at(-1)), own };
+  if (descent.data.weights) return { sigma: residualScale(descent), own };
   parts.forEach((part, j) => {
     if (!part.pyramid || hasTies(part) || part.size < FEWEST_COEFFICIENTS) return;
     const partial = descent.scoreOf(part);
@@ -83,11 +84,11 @@ export function estimateNoise(descent: Descent): Noise {
   return { sigma: own.size > 0 ? Math.max(...own.values()) : residualScale(descent), own };
 }
 
-function residualScale({ score }: Descent, outliers?: Float64Array): number {
-  const residual = score.slice();
+function residualScale({ score, data: { weights } }: Descent, outliers?: Float64Array): number {
+  const residual = score.map((value, i) => value / Math.sqrt(weights?.[i] ?? 1));
+  const spread = norm(residual) / Math.sqrt(score.length);
   if (outliers) addScaled(residual, 1, outliers);
   const [middle] = quantiles(residual, [0.5]);
-  const spread = norm(score) / Math.sqrt(score.length);
   const scale = medianScale(residual.map((value) => value - middle));
   return scale > 1e-9 * spread ? scale : spread;
 }

@@ -6,6 +6,7 @@ import { createRandom } from '@summand/numerics';
 import { isSquaredError } from '@summand/solver/internal';
 import { buildDictionary, freeCount, hasTies } from '../dictionary.js';
 import { openDescent, type Settings } from '../problem.js';
+import { isWeighted } from '../solver/data-term.js';
 import type { Descent } from '../solver/descent.js';
 import { sidakThreshold, upperQuantile } from './rules.js';
 import { DEFAULT_ALPHA, type QutOptions } from './tuners.js';
@@ -34,7 +35,7 @@ export async function nullThreshold(
   const fewest = Math.max(FEWEST_DRAWS, Math.ceil(5 / alpha));
   // Ties and overlapping parts make the formula too cautious.
   const isTight = !settings.threePart && !parts.some(hasTies);
-  if (draws === undefined && isGaussian && (isTight || affordable < fewest)) {
+  if (draws === undefined && isGaussian && !isWeighted(data) && (isTight || affordable < fewest)) {
     const dimension = parts.reduce((left, part) => left - freeCount(part), table.rowCount);
     const bands = parts.filter(({ kind }) => robust || kind !== 'outliers').map((part) => part.bands);
     return sidakThreshold(bands, alpha, settings.squareRoot ? dimension : undefined);

@@ -6,6 +6,7 @@ import { familyOf } from '../component.js';
 import { buildOrExplain, parameterForDf, type Family, type Prepared } from '../family.js';
 import { designOf, nodeMeans, reweighted, type Design } from '../nodes.js';
 import { scoreOf, type Criterion } from './criteria.js';
+import { gapPoints, swings } from './gaps.js';
 import { partlyLinearFitter, plainFitter, type Fitter, type Trial } from './least-squares.js';
 import { localFitter } from './local-fitter.js';
 import { reweightedFitter, type Reweighting } from './reweighted.js';
@@ -104,9 +105,11 @@ async function settle(
   let parameter = family.parameter;
   if (tuned) {
     const fullDf = design.nodes.x.length + sample.linear.length;
+    const gaps = family.nonlinear ? new Float64Array(0) : gapPoints(design.nodes);
     const assess = (value: number): SearchPoint | undefined => {
       const trial = fitter(value);
-      return trial && pointOf(value, trial);
+      const point = trial && pointOf(value, trial);
+      return point && value !== prepared.candidates[0] && swings(trial, gaps) ? { ...point, score: Infinity } : point;
     };
     result = await search(
       { ...prepared, rowCount: n, fullDf, maxDf: maxDfOf(plan, prepared.continuous), resolution },

@@ -10,7 +10,7 @@ import type { Chosen, Plan } from './choose.js';
 import { diagnose, type Diagnostics } from './diagnostics.js';
 import type { Trial } from './least-squares.js';
 import { inSourceOrder, type Sample } from './sample.js';
-import type { SearchPoint } from './search.js';
+import { NEARLY_FULL, type SearchPoint } from './search.js';
 
 /** A curve that was just fitted. The further fields are not saved. */
 export interface CurveFit extends CurveModel {
@@ -88,9 +88,11 @@ function savedLinear(sample: Sample, { linear, design }: Trial): SavedLinear<Flo
   }));
 }
 
-function fitWarnings({ trial, best, atLimit, smoother }: Chosen, { linear }: Sample): string[] {
+function fitWarnings({ trial, best, atLimit, smoother, tuned }: Chosen, { linear }: Sample): string[] {
   const asked = familyOf(smoother).df;
   const df = formatNumber(best.df, 4);
+  const { x, nodes } = trial.design;
+  const distinct = nodes.x.length;
   const warnings = [...(trial.smoother.warnings ?? [])];
   if (trial.design.nodes.binned) warnings.push(BINNED);
   if (asked !== undefined && Math.abs(best.df - linear.length - asked) > 0.01)
@@ -98,6 +100,10 @@ function fitWarnings({ trial, best, atLimit, smoother }: Chosen, { linear }: Sam
   if (atLimit)
     warnings.push(
       `The roughest fit that was tried scored best, with ${df} degrees of freedom. Check it against the data.`,
+    );
+  else if (tuned && best.df - linear.length > Math.max(5, NEARLY_FULL * distinct) && x.length < 3 * distinct)
+    warnings.push(
+      `The fit has ${df} degrees of freedom on ${distinct} values of x, so it nearly interpolates. Lower maxDf, or take logarithms of skewed columns.`,
     );
   return warnings;
 }

@@ -28,6 +28,8 @@ export interface SearchResult {
 
 /** After this many values in a row that give no fit, rougher ones are not tried. */
 const MOST_FAILURES = 5;
+/** A fit with this share of the degrees of freedom of interpolation is close to it. */
+export const NEARLY_FULL = 0.75;
 
 export async function search(
   space: SearchSpace,
@@ -65,15 +67,23 @@ export async function search(
   return { best, path, atLimit: atLimit && (beyond === undefined || best.df > 0.99 * space.maxDf) };
 }
 
-/** Near interpolation a criterion can dip by chance. The rough end then has to halve the score of the best true minimum. */
-function bestPosition(path: readonly SearchPoint[], { rowCount, resolution }: SearchSpace): number {
+/**
+ * Near interpolation of the distinct values of x, a criterion can dip by chance. A minimum there has to halve the score of
+ * the best smoother one or, if there are many tied rows, to gain as much again as it was charged for its degrees of freedom.
+ */
+function bestPosition(path: readonly SearchPoint[], { rowCount, fullDf, resolution }: SearchSpace): number {
   const least = (end: number): number => {
     const score = Math.min(...path.slice(0, end).map((point) => point.score));
     return path.findIndex((point) => point.score <= score + resolution);
   };
   const best = least(path.length);
-  if (best < path.length - 1 || path[best].df <= rowCount / 2) return best;
+  const { df, score } = path[best];
+  const isRough = df > NEARLY_FULL * fullDf || (best === path.length - 1 && df > rowCount / 2);
+  if (!isRough) return best;
   let peak = best;
   while (peak > 0 && path[peak - 1].score >= path[peak].score) peak--;
-  return peak > 0 && path[best].score > path[least(peak)].score / 2 ? least(peak) : best;
+  if (peak === 0) return best;
+  const smoother = path[least(peak)];
+  const needed = Math.min(2, Math.exp((2 * (df - smoother.df)) / rowCount));
+  return score * needed > smoother.score ? least(peak) : best;
 }
