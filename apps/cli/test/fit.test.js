@@ -103,3 +103,15 @@ test('with no method it fits automatically, and predict gives labels and probabi
   expect(header).toBe('prediction,probability_Adelie,probability_Chinstrap,probability_Gentoo');
   expect(first).toMatch(/^Adelie,0\.9/);
 });
+
+test('--predictive gives limits for a new row of numbers, and a set of labels for classes', async () => {
+  const predict = (target) => {
+    summand('fit', penguins, '--target', target, '--method', 'gam', '--out', file('new-row.json'));
+    return summand('predict', file('new-row.json'), penguins, '--interval', '0.9', '--predictive', '--json').stdout;
+  };
+  const { lower, upper } = JSON.parse(predict('body_mass_g'));
+  const masses = (await readTableFile(penguins)).numbers('body_mass_g');
+  expect(masses.filter((y, i) => lower[i] <= y && y <= upper[i]).length / masses.length).toBeCloseTo(0.9, 1);
+  const { prediction, labels } = JSON.parse(predict('sex'));
+  expect(labels.every((set, i) => set.includes(prediction[i] > 0.5 ? 'male' : 'female'))).toBe(true);
+});

@@ -21,7 +21,17 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
     });
   return [
     group('Guide', ['start', 'choosing', 'from-r', 'playground']),
-    group('Using Summand', ['files', 'data', 'families', 'models', 'plots', 'components', 'command-line', 'scale']),
+    group('Using Summand', [
+      'files',
+      'data',
+      'families',
+      'models',
+      'intervals',
+      'plots',
+      'components',
+      'command-line',
+      'scale',
+    ]),
     ...groups,
     group('More methods', [...unlisted]),
     group('The project', ['plugins', 'architecture', 'benchmarks']),

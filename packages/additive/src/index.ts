@@ -2,6 +2,7 @@
  * Additive models: opening a saved one, and the parts that every method which fits one shares.
  * @module @summand/additive
  */
+export type { HeldOut } from './calibration/held-out.js';
 export {
   dataOptionKeys,
   prepareData,

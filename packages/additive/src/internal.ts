@@ -20,3 +20,6 @@ export { Scorer, totalWithError } from './scorer.js';
 export { trainingTable } from './data/training-table.js';
 export { learnFromPilots } from './pilot.js';
 export { isStraight } from './lines.js';
+export { refitOnFolds, thinned } from './calibration/held-out.js';
+export { calibrationOf, heldOutOf } from './model/build.js';
+export type { Calibration } from './calibration/saved.js';

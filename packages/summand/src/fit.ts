@@ -6,6 +6,7 @@ import {
   takeRows,
   type AdditiveModel,
   type DataOptions,
+  type HeldOut,
   type PreparedData,
   type TestError,
   type TrainingData,
@@ -78,13 +79,18 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
     loss,
     offset,
   };
-  const { candidates, recipe, testError } = await (isTall(data) ? chooseTall : choose)(training, settings, options);
+  const { candidates, recipe, testError, heldOut } = await (isTall(data) ? chooseTall : choose)(
+    training,
+    settings,
+    options,
+  );
   const stability =
     stabilityOptions && (await selectStably({ data: training, settings, seed }, stabilityOptions, options));
   const finished = await finish(candidates, recipe);
   const report = describe(candidates.search, finished, recipe, stability);
   return buildModel(data, candidates.search.toFit(finished.coefficients, finished.degreesOfFreedom), {
     ...report,
+    heldOut,
     statistics: { ...report.statistics, testError },
   });
 }
@@ -93,6 +99,7 @@ interface Chosen {
   readonly candidates: Pick<Candidates, 'search' | 'sparse'>;
   readonly recipe: Recipe;
   readonly testError: TestError;
+  readonly heldOut: readonly HeldOut[];
 }
 
 async function choose(data: TrainingData, settings: Settings, options: FitOptions): Promise<Chosen> {
@@ -106,8 +113,8 @@ async function choose(data: TrainingData, settings: Settings, options: FitOption
 }
 
 async function chooseTall(data: TrainingData, settings: Settings, options: RunOptions): Promise<Chosen> {
-  const { search, found, testError } = await searchTall(data, settings, options);
-  return { candidates: { search, sparse: [found] }, recipe: listRecipes(1, false)[0], testError };
+  const { search, found, ...tested } = await searchTall(data, settings, options);
+  return { candidates: { search, sparse: [found] }, recipe: listRecipes(1, false)[0], ...tested };
 }
 
 function checkPairs(
@@ -141,7 +148,11 @@ function checkBases({ basis, terms = {} }: FitOptions, data: PreparedData): Pick
 }
 
 /** The loss learns its own parameters from fits without pairs. The search estimates the dispersion of counts itself. */
-async function withLearnedLoss(data: PreparedData, settings: Settings, { seed, signal }: RunOptions): Promise<PreparedData> {
+async function withLearnedLoss(
+  data: PreparedData,
+  settings: Settings,
+  { seed, signal }: RunOptions,
+): Promise<PreparedData> {
   if (data.familyInferred && data.loss.learn) return { ...data, loss: poisson() };
   return learnFromPilots(data, async (all) => {
     const rows = isTall(all) ? takeRows(all, splitRows(all.response, seed).sample) : all;

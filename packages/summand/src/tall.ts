@@ -1,5 +1,5 @@
 // The automatic fit of a tall table. The search starts on a sample, and goes on over all the rows in batches.
-import type { TestError, TrainingData } from '@summand/additive';
+import type { HeldOut, TestError, TrainingData } from '@summand/additive';
 import { Scorer, totalWithError } from '@summand/additive/internal';
 import type { Response, RunOptions } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
@@ -25,7 +25,7 @@ export async function searchTall(
   data: TrainingData,
   settings: Settings,
   { seed, signal, onProgress }: RunOptions,
-): Promise<{ search: Search; found: Found; testError: TestError }> {
+): Promise<{ search: Search; found: Found; testError: TestError; heldOut: HeldOut[] }> {
   const rows = splitRows(data.response, seed);
   const design = await Design.learn(data, settings, signal);
   const sample = design.on(rows.sample);
@@ -51,7 +51,7 @@ export async function searchTall(
     errorRate: data.response.classes && scorer.wrong(eta) / scorer.weight,
   };
   const search = new Search(design, batchedRows(design, rows.all, sample), signal);
-  return { search, found: search.adopt(found), testError };
+  return { search, found: search.adopt(found), testError, heldOut: [{ rows: rows.test, eta }] };
 }
 
 export function splitRows(

@@ -1,5 +1,5 @@
 // Cross-validation of the whole search, to choose a recipe and to estimate its error.
-import { takeRows, type TestError, type TrainingData } from '@summand/additive';
+import { takeRows, type HeldOut, type TestError, type TrainingData } from '@summand/additive';
 import { Scorer, totalWithError } from '@summand/additive/internal';
 import { inlineExecutor, type Response, type RunOptions, type Task } from '@summand/kernel';
 import { createRandom, extent } from '@summand/numerics';
@@ -31,6 +31,7 @@ interface FoldScore {
   /** For each recipe. */
   readonly deviances: number[][];
   readonly wrong: number[];
+  readonly etas: Float64Array[];
 }
 
 /** The lasso must win by this many standard errors to be worth its longer list. */
@@ -55,7 +56,7 @@ export function listRecipes(stages: number, withLasso: boolean): Recipe[] {
 export async function validate(
   shared: Shared,
   { seed, executor = inlineExecutor, signal, onProgress }: RunOptions,
-): Promise<{ recipe: Recipe; testError: TestError }> {
+): Promise<{ recipe: Recipe; testError: TestError; heldOut: HeldOut[] }> {
   const { response } = shared.data;
   const isAmple = response.values.length > MANY_ROWS && !dependentBlocks(response);
   const folds = dealFolds(response, FOLDS, createRandom(seed)).slice(0, isAmple ? 1 : FOLDS);
@@ -68,16 +69,21 @@ export async function validate(
   const weight = scores.reduce((total, fold) => total + fold.weight, 0);
   const average = (value: (fold: FoldScore, k: number) => number): number =>
     scores.reduce((total, fold, k) => total + value(fold, k), 0) / weight;
-  const { total, error } = totalWithError(scores.flatMap(({ deviances }, k) => deviances[picks[k]]), scores.flatMap(({ batchWeights }) => batchWeights));
+  const { total, error } = totalWithError(
+    scores.flatMap(({ deviances }, k) => deviances[picks[k]]),
+    scores.flatMap(({ batchWeights }) => batchWeights),
+  );
   const testError = {
-    method:
-      isAmple ? 'a held-out fifth of the rows' : `${folds.length}-fold cross-validation of the whole search${describeFolds(response)}`,
+    method: isAmple
+      ? 'a held-out fifth of the rows'
+      : `${folds.length}-fold cross-validation of the whole search${describeFolds(response)}`,
     deviance: total / weight,
     standardError: error / weight,
     nullDeviance: average((fold) => fold.nullDeviance),
     errorRate: response.classes && average((fold, k) => fold.wrong[picks[k]]),
   };
-  return { recipe: shared.recipes[choose(shared.recipes, scores)], testError };
+  const heldOut = scores.map(({ etas }, k) => ({ rows: folds[k].testRows, eta: etas[picks[k]] }));
+  return { recipe: shared.recipes[choose(shared.recipes, scores)], testError, heldOut };
 }
 
 export const validationTask: Task<Shared, Split, FoldScore> = {
@@ -105,6 +111,7 @@ export const validationTask: Task<Shared, Split, FoldScore> = {
       batchWeights: scorer.batchWeights,
       nullDeviance: scorer.deviances(predict(search.start.point)).reduce((a, b) => a + b),
       deviances: etas.map((eta) => scorer.deviances(eta)),
+      etas: etas.map((eta) => scorer.heldOut(eta)),
       wrong: etas.map((eta) => (data.response.classes ? scorer.wrong(eta) : 0)),
     };
   },

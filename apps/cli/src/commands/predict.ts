@@ -1,5 +1,5 @@
 import type { AdditiveModel } from '@summand/additive';
-import { checkNumber, quote, readModel, SummandError, Table, type Column, type Model } from '@summand/kernel';
+import { checkNumber, quote, readModel, SummandError, Table, toColumn, type Column, type Model } from '@summand/kernel';
 import { numberFlag } from '../flag-values.js';
 import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readOptions } from '../input.js';
@@ -14,6 +14,8 @@ interface PredictFlags extends CommonFlags {
   readonly out?: string;
 }
 
+type AnyModel = Model & Partial<Omit<AdditiveModel, keyof Model>>;
+
 export const register: Register = (program) => {
   const command = program
     .command('predict')
@@ -24,7 +26,7 @@ export const register: Register = (program) => {
     .option('--interval <level>', 'add confidence limits for the mean, such as 0.95', (text) =>
       checkNumber('--interval', numberFlag(text), { above: 0, below: 1 }),
     )
-    .option('--predictive', 'make those limits for a new observation, noise included (additive-gp and bann)')
+    .option('--predictive', 'make those limits for a new row, noise included; for classes, a set of labels')
     .option('--out <file>', 'write the CSV to a file');
   addCommonFlags(command).action(async (saved: string, file: string, flags: PredictFlags) => {
     const [{ formatCsv }, { readTableFile, readTextFile, writeWholeFile }] = await Promise.all([
@@ -32,48 +34,61 @@ export const register: Register = (program) => {
       import('@summand/io/node'),
     ]);
     checkOutputPath(flags.out, [saved, file]);
-    const model = readModel(await readTextFile(saved), await loadPlugins(flags.plugin));
-    const needed = model.inputs.find(({ name }) => flags.ignore?.includes(name));
+    const model: AnyModel = readModel(await readTextFile(saved), await loadPlugins(flags.plugin));
+    const inputs = [...model.inputs, ...((flags.predictive && model.spreadInputs) || [])];
+    const needed = inputs.find(({ name }) => flags.ignore?.includes(name));
     if (needed)
       throw new SummandError(
         'invalid-option',
         `The model needs the column ${quote(needed.name)}, so it cannot be ignored.`,
       );
-    const columns = model.inputs.map(({ name }) => name);
-    const table = await readTableFile(file, { ...readOptions(flags, model.inputs), columns });
+    const columns = inputs.map(({ name }) => name);
+    const table = await readTableFile(file, { ...readOptions(flags, inputs), columns });
     const predictions = model.predictTable(table);
-    const result = new Table([...predictions.columns, ...extraColumns(model, table, flags)]);
+    const limits = limitColumns(model, table, flags);
+    const contributions = flags.contributions ? contributionColumns(model, table) : [];
+    const result = new Table([...predictions.columns, ...limits.columns, ...contributions]);
     if (flags.out !== undefined) writeWholeFile(flags.out, formatCsv(result));
     report(flags, {
       text: () =>
         flags.out === undefined ? formatCsv(result) : `Wrote ${result.rowCount} predictions to ${quote(flags.out)}.`,
-      json: () => Object.fromEntries(result.columns.map((column) => [column.name, cells(column)])),
-      warnings: [...table.warnings, ...predictions.warnings],
+      json: () => ({
+        ...Object.fromEntries(result.columns.map((column) => [column.name, cells(column)])),
+        ...(limits.labels && { labels: limits.labels }),
+      }),
+      warnings: [...new Set([...table.warnings, ...predictions.warnings, ...limits.warnings])],
     });
   });
 };
 
-function extraColumns(
-  model: Model & Partial<Omit<AdditiveModel, keyof Model>>,
+/** The columns `lower` and `upper`, or for a new row of classes, `labels`. */
+function limitColumns(
+  model: AnyModel,
   table: Table,
-  { contributions, interval, predictive }: PredictFlags,
-): Column[] {
-  const lacks = (what: string): SummandError =>
-    new SummandError('incompatible', `This model, fitted by ${quote(model.method)}, has no ${what}.`);
-  const columns: Column[] = [];
-  if (predictive && interval === undefined) throw new SummandError('invalid-option', '--predictive needs --interval.');
-  if (interval !== undefined) {
-    if (!model.interval || (model.outputs && !model.loss?.predictors?.[1]?.describesNoise)) throw lacks('intervals');
-    if (predictive && !['additive-gp', 'bann'].includes(model.method)) throw lacks('predictive intervals');
-    const { lower, upper } = model.interval(table, { level: interval, ...(predictive && { kind: 'prediction' }) });
-    columns.push({ type: 'numeric', name: 'lower', values: lower }, { type: 'numeric', name: 'upper', values: upper });
+  { interval: level, predictive }: PredictFlags,
+): { columns: Column[]; warnings: readonly string[]; labels?: string[][] } {
+  if (predictive && level === undefined) throw new SummandError('invalid-option', '--predictive needs --interval.');
+  if (level === undefined) return { columns: [], warnings: [] };
+  if (predictive && model.classes && model.labelSets) {
+    const labels = model.labelSets(table, { level });
+    const joined = labels.map((set) => set.join('|'));
+    return { columns: [toColumn('labels', joined)], warnings: labels.warnings, labels: [...labels] };
   }
-  if (!contributions) return columns;
-  if (!model.contributions) throw lacks('contributions');
-  return [
-    ...columns,
-    ...model.contributions(table).columns.map((column) => ({ ...column, name: `contribution_${column.name}` })),
-  ];
+  if (!model.interval || (model.outputs && !model.loss?.predictors?.[1]?.describesNoise))
+    throw lacks(model, 'intervals');
+  if (predictive && model.toJSON().kind === 'curve') throw lacks(model, 'predictive intervals');
+  const { lower, upper, warnings = [] } = model.interval(table, { level, ...(predictive && { kind: 'prediction' }) });
+  const columns = Object.entries({ lower, upper }).map(([name, values]): Column => ({ type: 'numeric', name, values }));
+  return { columns, warnings };
+}
+
+function contributionColumns(model: AnyModel, table: Table): Column[] {
+  if (!model.contributions) throw lacks(model, 'contributions');
+  return model.contributions(table).columns.map((column) => ({ ...column, name: `contribution_${column.name}` }));
+}
+
+function lacks({ method }: Model, what: string): SummandError {
+  return new SummandError('incompatible', `This model, fitted by ${quote(method)}, has no ${what}.`);
 }
 
 function cells(column: Column): unknown {

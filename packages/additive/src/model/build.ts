@@ -10,6 +10,8 @@ import {
 import { blockOf, distinctValues, quantiles, sum } from '@summand/numerics';
 import { observationCount } from '@summand/numerics/internal';
 import { offsetOutputs } from '@summand/solver/internal';
+import { calibrate } from '../calibration/calibrate.js';
+import type { HeldOut } from '../calibration/held-out.js';
 import type { PreparedData, TrainingData } from '../data/prepare.js';
 import { hasMissing, measured, usedLevels } from '../data/values.js';
 import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, type TermRows } from '../fit.js';
@@ -39,10 +41,15 @@ export interface ModelReport extends ModelLabels {
    * function centred on the training rows. It gives the model bands and intervals.
    */
   readonly covariance?: readonly Float64Array[];
+  /** Predictions of rows that the whole method was run without. They calibrate its prediction intervals. */
+  readonly heldOut?: readonly HeldOut[];
   readonly details?: JsonObject;
   /** Sentences for the end of the summary. */
   readonly notes?: readonly string[];
 }
+
+/** What each model was calibrated on, for a fit that joins several. */
+export const heldOutOf = /* @__PURE__ */ new WeakMap<AdditiveModel, readonly HeldOut[]>();
 
 /** The model of a fit. It holds no training rows. */
 export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelReport): AdditiveModel {
@@ -77,16 +84,29 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
     intercept: [...fit.intercept],
     terms,
     covariance: report.covariance?.map(lowerTriangle),
+    ...calibrationOf(data, fit, report.heldOut),
     statistics,
     details: report.details,
     notes: [...(report.notes ?? []), ...suggestFamily(data, fit)],
     warnings: [...new Set([...data.warnings, ...(report.warnings ?? []), ...doubts])],
   };
-  return new AdditiveModel(
-    saved,
-    loss,
-    fit.terms.map(({ term }) => term.basis),
-  );
+  const bases = fit.terms.map(({ term }) => term.basis);
+  const model = new AdditiveModel(saved, loss, bases);
+  if (report.heldOut) heldOutOf.set(model, report.heldOut);
+  return model;
+}
+
+/** The parts of a saved model that give it prediction intervals, or sets of labels. */
+export function calibrationOf(
+  data: TrainingData & Pick<PreparedData, 'predictors'>,
+  fit: AdditiveFit,
+  heldOut?: readonly HeldOut[],
+): Pick<SavedAdditive, 'calibration' | 'spreadInputs'> {
+  const calibration = calibrate(data, fit, heldOut);
+  const used = new Set([...fit.terms.flatMap(({ term }) => term.columns), data.offset, undefined]);
+  const others = calibration?.spread.map(({ column }) => column).filter((name) => !used.has(name)) ?? [];
+  const spreadInputs = others.map((name) => profile(data.table.column(name!), false));
+  return { calibration, spreadInputs: others.length > 0 ? spreadInputs : undefined };
 }
 
 function statisticsOf(data: PreparedData, terms: readonly SavedTerm[], report: ModelReport): FitStatistics {

@@ -19,6 +19,8 @@ import {
   type WithWarnings,
 } from '@summand/kernel';
 import { normalQuantile } from '@summand/numerics';
+import { calibrationWarnings, chancesOf, expectedOf, likelyClasses, predictionLimits } from '../calibration/limits.js';
+import type { Calibration } from '../calibration/saved.js';
 import { addTerm, likeliestClasses, linearPredictor, termRows, type AdditiveFit } from '../fit.js';
 import { gridOver } from './grid.js';
 import { matchInputs } from './inputs.js';
@@ -29,7 +31,7 @@ import { standardErrors, type Placed } from './variance.js';
 /** Estimates with pointwise limits. With several predictors, each list is one run of rows for each. */
 export interface Interval {
   readonly estimate: Float64Array;
-  /** On the scale of the predictor. */
+  /** On the scale of the predictor. In a prediction interval, it is the root mean squared error of the prediction. */
   readonly standardError: Float64Array;
   readonly lower: Float64Array;
   readonly upper: Float64Array;
@@ -78,11 +80,13 @@ export class AdditiveModel implements Model {
   /** Their names. */
   readonly selected: readonly string[];
   readonly inputs: readonly InputProfile[];
+  /** Further columns that only prediction intervals need: they move the spread of the target, and not its mean. */
+  readonly spreadInputs: readonly InputProfile[];
   readonly statistics: FitStatistics;
   /** What only this method reports. */
   readonly details: JsonObject;
   readonly warnings: readonly string[];
-  /** Whether the model has a covariance, and so gives bands and intervals. */
+  /** Whether the model has a covariance, and so gives bands and intervals for the mean. */
   readonly hasIntervals: boolean;
   readonly #saved: SavedAdditive;
   readonly #loss: Loss;
@@ -123,6 +127,7 @@ export class AdditiveModel implements Model {
       .sort((a, b) => (a.output ?? 0) - (b.output ?? 0) || b.importance - a.importance);
     this.selected = this.terms.map(({ name }) => name);
     this.inputs = saved.inputs;
+    this.spreadInputs = saved.spreadInputs ?? [];
     this.statistics = saved.statistics;
     this.details = saved.details ?? {};
     this.warnings = saved.warnings;
@@ -215,7 +220,11 @@ export class AdditiveModel implements Model {
         output === undefined ? values : values.slice(output * points.rowCount, (output + 1) * points.rowCount);
       const estimate = own(this.#contribution(position, points));
       if (!covariance) return { estimate };
-      return limits(estimate, own(standardErrors(covariance, [this.#placed()[position]], false, points)), options.level);
+      return limits(
+        estimate,
+        own(standardErrors(covariance, [this.#placed()[position]], false, points)),
+        options.level,
+      );
     };
     const [{ name: column, type, missing, special }] = inputs;
     if (options.at !== undefined || inputs.length > 1 || type !== 'numeric') return { term, at, ...effectAt(at) };
@@ -229,16 +238,27 @@ export class AdditiveModel implements Model {
     };
   }
 
-  /** Pointwise confidence limits for the mean of each row, or with `scale: 'link'` for its predictors. */
+  /**
+   * Pointwise confidence limits for the mean of each row, or with `scale: 'link'` for its predictors. With
+   * `kind: 'prediction'`, limits for the target of a new row. The default `level` is 0.95.
+   */
   interval(
     data: TableInput,
-    options: { readonly level?: number; readonly scale?: 'response' | 'link' } = {},
+    options: {
+      readonly level?: number;
+      readonly scale?: 'response' | 'link';
+      readonly kind?: 'mean' | 'prediction';
+    } = {},
   ): WithWarnings<Interval> {
-    checkKeys('interval', options, ['level', 'scale']);
-    const scale = checkChoice('scale', options.scale ?? 'response', ['response', 'link']);
-    const { covariance } = this.#saved;
+    checkKeys('interval', options, ['level', 'scale', 'kind']);
+    const isPrediction = checkChoice('kind', options.kind ?? 'mean', ['mean', 'prediction']) === 'prediction';
+    const scale = checkChoice('scale', options.scale ?? 'response', isPrediction ? ['response'] : ['response', 'link']);
+    if (isPrediction) return this.#predictionInterval(data, checkLevel(options.level));
+    const { covariance, calibration } = this.#saved;
+    const hint =
+      calibration && !this.classes ? ' for the mean. For a new row, pass kind: "prediction" (--predictive)' : '';
     if (!covariance)
-      throw new SummandError('incompatible', `A model fitted by ${quote(this.method)} has no intervals.`);
+      throw new SummandError('incompatible', `A model fitted by ${quote(this.method)} has no intervals${hint}.`);
     if (scale === 'response' && this.#hasManyClasses) {
       throw new SummandError(
         'incompatible',
@@ -255,6 +275,18 @@ export class AdditiveModel implements Model {
     return withWarnings({ estimate, standardError: this.#withoutNoise(link.standardError), lower, upper }, warnings);
   }
 
+  /** For each row, the labels that hold its true one with probability `level`, on average over rows. The default is 0.95. */
+  labelSets(data: TableInput, options: { readonly level?: number } = {}): WithWarnings<string[][]> {
+    checkKeys('labelSets', options, ['level']);
+    const level = checkLevel(options.level);
+    if (!this.classes)
+      throw new SummandError('incompatible', `The target ${quote(this.target)} has no classes. Use interval.`);
+    const calibration = this.#calibration('sets of labels');
+    const { eta, table, warnings } = this.#predictor(data);
+    const sets = likelyClasses(calibration, chancesOf(this.loss, eta, table.rowCount), this.classes, level);
+    return withWarnings(sets, [...warnings, ...calibrationWarnings(calibration, 1 - level)]);
+  }
+
   summary(): string {
     return summaryWith(summarize(this, this.#saved.notes), this.warnings);
   }
@@ -264,7 +296,7 @@ export class AdditiveModel implements Model {
   }
 
   /** @internal The same fit with another report. */
-  revised(report: Pick<SavedAdditive, 'statistics' | 'details' | 'notes' | 'warnings'>): AdditiveModel {
+  revised(report: Partial<Omit<SavedAdditive, 'intercept' | 'loss'>>): AdditiveModel {
     const bases = this.#fit.terms.map(({ term }) => term.basis);
     return new AdditiveModel({ ...this.#saved, ...report }, this.loss, bases);
   }
@@ -284,9 +316,31 @@ export class AdditiveModel implements Model {
     return count > 0 ? values.slice(0, (count * values.length) / this.intercept.length) : values;
   }
 
-  #predictor(data: TableInput): { eta: Float64Array; table: Table; warnings: string[] } {
+  #predictionInterval(data: TableInput, level: number): WithWarnings<Interval> {
+    if (this.classes)
+      throw new SummandError('incompatible', `The target ${quote(this.target)} has classes. Use labelSets.`);
+    const calibration = this.#calibration('prediction intervals');
+    const { eta, table, warnings } = this.#predictor(data, [...this.inputs, ...this.spreadInputs]);
+    const expected = expectedOf(this.loss, eta, table.rowCount);
+    const interval = { estimate: expected.means, ...predictionLimits(calibration, expected, table, level) };
+    return withWarnings(interval, [...warnings, ...calibrationWarnings(calibration, (1 - level) / 2)]);
+  }
+
+  #calibration(what: string): Calibration {
+    if (this.#saved.calibration) return this.#saved.calibration;
+    const cause =
+      this.#saved.version < 2
+        ? 'it was saved by an earlier release. Fit it again'
+        : 'they need a smooth loss of one target, without censoring';
+    throw new SummandError('incompatible', `This model has no ${what}: ${cause}.`);
+  }
+
+  #predictor(
+    data: TableInput,
+    inputs: readonly InputProfile[] = this.inputs,
+  ): { eta: Float64Array; table: Table; warnings: string[] } {
     const { offset, offsetOutputs } = this.#saved;
-    const { table, warnings } = matchInputs(data, this.inputs, offset);
+    const { table, warnings } = matchInputs(data, inputs, offset);
     const eta = linearPredictor(this.#fit, table, offset, (term) => termRows(term, table), offsetOutputs);
     const bad = eta.findIndex((value) => !Number.isFinite(value));
     if (bad < 0) return { eta, table, warnings };
@@ -335,8 +389,12 @@ function splitRuns(values: Float64Array, count: number, name: (run: number) => s
   }));
 }
 
-function limits(estimate: Float64Array, standardError: Float64Array, level: number = 0.95): Interval {
-  const z = normalQuantile((1 + checkNumber('level', level, { above: 0, below: 1 })) / 2);
+function checkLevel(level: number = 0.95): number {
+  return checkNumber('level', level, { above: 0, below: 1 });
+}
+
+function limits(estimate: Float64Array, standardError: Float64Array, level?: number): Interval {
+  const z = normalQuantile((1 + checkLevel(level)) / 2);
   const [lower, upper] = [-z, z].map((multiple) => estimate.map((value, i) => value + multiple * standardError[i]));
   return { estimate, standardError, lower, upper };
 }

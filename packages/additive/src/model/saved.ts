@@ -10,6 +10,7 @@ import {
   type Shape,
   type WeightMeaning,
 } from '@summand/kernel';
+import { calibrationShape, isWhole, type Calibration } from '../calibration/saved.js';
 import type { Line, TermKind } from '../fit.js';
 
 /** A column that a model reads, and what it looked like in training. */
@@ -120,6 +121,10 @@ export type SavedAdditive = SavedModel & {
   readonly terms: readonly SavedTerm[];
   /** For each predictor, the lower triangle, row by row, of the covariance of its intercept and then its terms' coefficients. */
   readonly covariance?: readonly (readonly number[])[];
+  /** From format version 2, for a target of one number or class. */
+  readonly calibration?: Calibration;
+  /** The columns that only the calibration reads. */
+  readonly spreadInputs?: readonly InputProfile[];
   readonly statistics: FitStatistics;
   readonly details?: JsonObject;
   readonly notes: readonly string[];
@@ -156,9 +161,12 @@ export function checkSavedAdditive(saved: SavedModel): asserts saved is SavedAdd
     checkSaved(!covariance || center?.length === coefficients.length / means.length, `the term ${name} has no centre`);
   }
   const size = terms.reduce((total, { coefficients }) => total + coefficients.length / intercept.length, 1);
-  const isWhole =
+  const isFull =
     covariance?.length === intercept.length && covariance.every(({ length }) => length === (size * (size + 1)) / 2);
-  checkSaved(!covariance || isWhole, 'its covariance has the wrong size');
+  checkSaved(!covariance || isFull, 'its covariance has the wrong size');
+  const { calibration, spreadInputs = [] } = saved;
+  const allTypes = new Map([...inputs, ...spreadInputs].map(({ name, type }) => [name, type]));
+  checkSaved(!calibration || isWhole(calibration, allTypes), 'its calibration is incomplete');
   const { index, lambdas = [] } = statistics.tuning ?? {};
   checkSaved(index === undefined || lambdas[index] !== undefined, 'its chosen λ is not on its path');
 }
@@ -236,6 +244,8 @@ function modelShape(): Shape {
     intercept: ['number'],
     terms: [term],
     'covariance?': [['number']],
+    'calibration?': calibrationShape(),
+    'spreadInputs?': [input],
     statistics,
     'details?': 'object',
     notes: ['string'],

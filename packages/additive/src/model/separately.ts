@@ -1,10 +1,12 @@
 // Fits the unlike predictors of a loss in turn, so that each selects its own columns and its own smoothness (Smyth, 1989).
-import { describeComponent, quoteAll, type JsonObject } from '@summand/kernel';
+import { describeComponent, quoteAll, takeValues, type JsonObject } from '@summand/kernel';
 import { meanAndVariance, sum } from '@summand/numerics';
-import { dependentBlocks } from '@summand/numerics/internal';
+import { columnsOf, dependentBlocks, join } from '@summand/numerics/internal';
+import type { HeldOut } from '../calibration/held-out.js';
 import type { PreparedData } from '../data/prepare.js';
 import type { AdditiveFit } from '../fit.js';
 import { predictorFor, predictorOn } from '../predictor.js';
+import { calibrationOf, heldOutOf } from './build.js';
 import { formatNumber } from './format.js';
 import { AdditiveModel } from './model.js';
 import type { SavedAdditive, SavedTerm } from './saved.js';
@@ -18,6 +20,7 @@ interface Stage {
   readonly saved: SavedAdditive;
   readonly fit: AdditiveFit;
   readonly multiplier: number;
+  readonly heldOut: readonly HeldOut[] | undefined;
 }
 
 /**
@@ -45,7 +48,13 @@ export async function fitSeparately(
       const { multiplier, ...problem } = loss.separate(k, { response, eta, degreesOfFreedom });
       const own = { ...data, ...problem, offset: k === 0 ? data.offset : undefined };
       const model = await method(own);
-      stages[k] = { name, saved: model.toJSON() as SavedAdditive, fit: model.fitted, multiplier };
+      stages[k] = {
+        name,
+        saved: model.toJSON() as SavedAdditive,
+        fit: model.fitted,
+        multiplier,
+        heldOut: heldOutOf.get(model),
+      };
       first ??= model;
       eta.set(
         predictorFor(own)(model.fitted).map((value) => multiplier * value),
@@ -58,7 +67,17 @@ export async function fitSeparately(
     if (isEven || Math.abs(misfit - before) < SETTLED * sum(response.weights)) break;
   }
   const bases = stages.flatMap(({ fit }) => fit.terms.map(({ term }) => term.basis));
-  return new AdditiveModel(joinStages(data, stages, first!, misfit), loss, bases);
+  const joined = new AdditiveModel(joinStages(data, stages, first!, misfit), loss, bases);
+  return joined.revised(calibrationOf(data, joined.fitted, joinHeldOut(stages, eta)));
+}
+
+/** The held-out rows of the first stage. A later stage that did not hold a row out gives its fitted value. */
+function joinHeldOut(stages: readonly Stage[], fitted: Float64Array): HeldOut[] | undefined {
+  const runs = columnsOf(fitted.slice(), fitted.length / stages.length);
+  stages.forEach(({ heldOut = [], multiplier }, k) => {
+    for (const { rows, eta } of heldOut) rows.forEach((row, i) => (runs[k][row] = multiplier * eta[i]));
+  });
+  return stages[0].heldOut?.map(({ rows }) => ({ rows, eta: join(runs.map((run) => takeValues(run, rows))) }));
 }
 
 /** The deviances are those of the first predictor's last fit, which keep their meaning in any units. */
@@ -68,7 +87,7 @@ function joinStages(data: PreparedData, stages: Stage[], first: AdditiveModel, m
   const terms = stages.flatMap((stage, k) => stage.saved.terms.map((_, j) => placeTerm(data, stages, k, j)));
   const total = (key: 'degreesOfFreedom' | 'candidateCount'): number =>
     all.reduce((count, { statistics }) => count + statistics[key], 0);
-  const columnsOf = ({ saved }: Stage): string[] => [...new Set(saved.terms.flatMap(({ columns }) => columns))];
+  const namesOf = ({ saved }: Stage): string[] => [...new Set(saved.terms.flatMap(({ columns }) => columns))];
   const byName = (read: (stage: Stage) => JsonObject | string[]): JsonObject =>
     Object.fromEntries(stages.map((stage) => [stage.name, read(stage)]));
   const aic = 2 * (misfit + total('degreesOfFreedom') + stages.length);
@@ -93,11 +112,11 @@ function joinStages(data: PreparedData, stages: Stage[], first: AdditiveModel, m
     details: {
       ...main.details,
       ...(hasAic && { aic, logLikelihood: -misfit }),
-      moves: byName(columnsOf),
+      moves: byName(namesOf),
       stages: byName(({ saved }) => saved.details ?? {}),
     },
     notes: [
-      ...stages.map((stage) => `Terms of the ${stage.name}: ${quoteAll(columnsOf(stage), 20) || 'none'}.`),
+      ...stages.map((stage) => `Terms of the ${stage.name}: ${quoteAll(namesOf(stage), 20) || 'none'}.`),
       ...(hasAic ? [`AIC: ${aic.toFixed(1)}`] : []),
       ...firstError(first, stages[0].name),
       ...stages.flatMap(({ name, saved: { notes }, multiplier }) => {

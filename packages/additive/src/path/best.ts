@@ -3,8 +3,8 @@ import { dependentBlocks } from '@summand/numerics/internal';
 import { kFold } from '@summand/standard';
 import type { AdditiveModel } from '../model/model.js';
 import { fitSeparately } from '../model/separately.js';
-import { fitPath, withLearnedLoss, type PathJob } from './path.js';
-import { fitTuned } from './tune.js';
+import { startPath, withLearnedLoss, type PathJob } from './path.js';
+import { fitTuned, untunedModel } from './tune.js';
 import { gridOptionKeys, type GridOptions } from './walk.js';
 
 /**
@@ -27,7 +27,9 @@ export async function fitBest<Settings>(
   if (lambda !== undefined) {
     const clash = ['tuner', ...gridOptionKeys].find((key) => options[key as keyof GridOptions] !== undefined);
     if (clash) throw new SummandError('invalid-option', `Give lambda or ${clash}, not both.`);
-    return (await fitPath(jobs[0], { ...options, lambdas: [lambda] })).model(0);
+    const job = await withLearnedLoss(jobs[0], options);
+    const { fitter, fits } = await startPath(job, { ...options, lambdas: [lambda] });
+    return untunedModel(job, fitter, fits[0], options);
   }
   if (jobs[0].data.loss.separate && !isFixed)
     return fitSeparately(jobs[0].data, (data) =>

@@ -1,6 +1,7 @@
 import { checkNumber, type JsonObject, type RunOptions } from '@summand/kernel';
 import { lowest } from '@summand/numerics/internal';
 import { learnLoss } from '@summand/solver/internal';
+import type { HeldOut } from '../calibration/held-out.js';
 import type { PreparedData } from '../data/prepare.js';
 import { counted } from '../data/values.js';
 import type { PathFit } from '../fit.js';
@@ -139,6 +140,7 @@ export function modelAt<Settings>(
   fit: PathFit,
   tuning?: Tuning,
   more: readonly string[] = [],
+  heldOut?: readonly HeldOut[],
 ): AdditiveModel {
   const { method, title, data } = job;
   const warnings = [...fitter.warnings, ...more];
@@ -156,6 +158,7 @@ export function modelAt<Settings>(
     notes: job.notes,
     ...fitter.describe?.(fit),
     warnings,
+    heldOut,
     statistics: { deviance, nullDeviance, candidateCount, lambda, converged, gap, tuning },
   });
 }

@@ -1,11 +1,14 @@
-import type { Choice, RunOptions, Tuner } from '@summand/kernel';
+import { inlineExecutor, type Choice, type RunOptions, type Tuner } from '@summand/kernel';
+import { dependentBlocks } from '@summand/numerics/internal';
 import { knownDispersion } from '@summand/solver/internal';
+import { refitOnFolds, type HeldOut } from '../calibration/held-out.js';
 import type { PathFit } from '../fit.js';
 import type { AdditiveModel } from '../model/model.js';
 import { predictorFor } from '../predictor.js';
 import { checkTuner, choosePoint, describeChoice, type TunablePath } from './choose.js';
 import type { RefitShared } from './method.js';
 import { modelAt, startPath, withLearnedLoss, type PathJob } from './path.js';
+import { watch } from './watch.js';
 import { isSeparated, walkPath, type GridOptions, type PathFitter } from './walk.js';
 
 /** Without a grid from the user, the path goes this far, and on by `FURTHER` for as long as the best λ is near its end. */
@@ -18,6 +21,8 @@ const LARGE = { cells: 200_000, stretches: 3 };
 const NEAR_END = 3;
 /** The last stretch of the path must have lowered the score by this share. */
 const LEAST_GAIN = 0.005;
+/** A refit at one λ stops at every so many points of the path on its way there. */
+const STRIDE = 5;
 
 /** Fits a path, lets the tuner choose a point, and returns the model there. */
 export async function fitTuned<Settings>(
@@ -30,9 +35,10 @@ export async function fitTuned<Settings>(
   const isOpen =
     options.lambdas === undefined && options.lambdaCount === undefined && options.lambdaMinRatio === undefined;
   const { fitter, fits } = await startPath(job, isOpen ? { ...options, ...(job.firstGrid ?? FIRST) } : options);
-  if (fits.length === 1) return modelAt(job, fitter, fits[0]);
+  if (fits.length === 1) return untunedModel(job, fitter, fits[0], options);
 
-  const choose = (): Promise<Choice> => choosePoint(tuner, tunablePath(job, fitter, fits), options);
+  const watched = watch(tuner);
+  const choose = (): Promise<Choice> => choosePoint(watched, tunablePath(job, fitter, fits), options);
   const canGoOn = (): boolean => !isSeparated(fits.at(-1)!, fitter, job.data) && fits.at(-1)!.converged;
   const stretches = job.data.table.rowCount * fitter.candidateCount > LARGE.cells ? LARGE.stretches : 1;
   let choice = await choose();
@@ -54,7 +60,38 @@ export async function fitTuned<Settings>(
     warnings.push('The best λ is the least that was tried. A smaller one may do better.');
   }
   const fit = choice.lambda === undefined ? fits[choice.index] : await fitter.fit(choice.lambda);
-  return modelAt(job, fitter, (await fitter.finish?.(fit)) ?? fit, describeChoice(choice, tuner, fits), warnings);
+  const heldOut = watched.heldOut(choice) ?? (await refitAt(job, fitter, fits, fit, options));
+  const finished = (await fitter.finish?.(fit)) ?? fit;
+  return modelAt(job, fitter, finished, describeChoice(choice, tuner, fits), warnings, heldOut);
+}
+
+/** The model at a λ that was given. It is refitted for its intervals only where rows depend on each other. */
+export async function untunedModel<Settings>(
+  job: PathJob<Settings>,
+  fitter: PathFitter,
+  fit: PathFit,
+  options: RunOptions,
+): Promise<AdditiveModel> {
+  const heldOut = dependentBlocks(job.data.response) && (await refitAt(job, fitter, [fit], fit, options));
+  return modelAt(job, fitter, fit, undefined, [], heldOut);
+}
+
+/** Held-out predictions at the λ of one fit, which each fold reaches by a few long strides along the path. */
+function refitAt<Settings>(
+  job: PathJob<Settings>,
+  fitter: PathFitter,
+  fits: readonly PathFit[],
+  fit: PathFit,
+  { seed, signal, executor = inlineExecutor }: RunOptions,
+): Promise<HeldOut[] | undefined> {
+  const before = fits.filter(({ lambda }, k) => lambda > fit.lambda && k % STRIDE === STRIDE - 1);
+  const lambdas = [...before, fit].map(({ lambda }) => lambda);
+  return refitOnFolds(job.data, fit, seed, async (splits) => {
+    const { task, shared } = tunablePath(job, fitter, fits);
+    const requests = splits.map((split) => ({ ...split, lambdas, keepPredictors: true }));
+    const refits = await executor.map(task, shared, requests, { signal });
+    return refits.map(({ scores }) => scores.at(-1)!.predictor!);
+  });
 }
 
 /** Whether the lowest score, which a cautious rule may stop short of, is near the end and still worth following. */

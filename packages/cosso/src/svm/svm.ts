@@ -69,7 +69,12 @@ export async function svm(source: TableInput, options: SvmOptions): Promise<Addi
   const notes = [
     'The deviance is twice the hinge loss. Probabilities come from a logistic curve fitted to held-out scores.',
   ];
-  return loadModel({ ...model.toJSON(), notes, loss: { name: 'hinge', options: { costs, slope } } });
+  return loadModel({
+    ...model.toJSON(),
+    notes,
+    calibration: undefined,
+    loss: { name: 'hinge', options: { costs, slope } },
+  });
 }
 
 /** Cost times population share over sample share (Lin, Lee and Wahba, 2002), with mean 1; and the log odds at a score of zero in the sample. */

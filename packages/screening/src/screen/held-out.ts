@@ -1,5 +1,12 @@
 // Scores any model on held-out rows: an additive one by its own loss, and any other from its predictions alone.
-import { AdditiveModel, takeRows, type DataOptions, type TestError, type TrainingData } from '@summand/additive';
+import {
+  AdditiveModel,
+  takeRows,
+  type DataOptions,
+  type HeldOut,
+  type TestError,
+  type TrainingData,
+} from '@summand/additive';
 import { likelihoodOf, prepareRows, Scorer, totalWithError } from '@summand/additive/internal';
 import { SummandError, type Model, type Table } from '@summand/kernel';
 import { join } from '@summand/numerics/internal';
@@ -14,6 +21,7 @@ export interface FoldLoss {
   readonly batchWeights: readonly number[];
   readonly nullDeviance: number;
   readonly wrong?: number;
+  readonly heldOut: HeldOut;
 }
 
 const LEAST_PROBABILITY = 1e-12;
@@ -43,6 +51,7 @@ export function heldOutLoss(model: Described, all: TrainingData, split: Split): 
     deviances: scorer.deviances(eta),
     batchWeights: scorer.batchWeights,
     nullDeviance: scorer.score(constant).deviance * scorer.weight,
+    heldOut: { rows: split.testRows, eta },
     wrong: all.response.classes && scorer.wrong(eta),
   };
 }

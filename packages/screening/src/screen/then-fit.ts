@@ -8,7 +8,7 @@ import {
   type LinearOrNonlinearOptions,
   type TestError,
 } from '@summand/additive';
-import { trainingTable } from '@summand/additive/internal';
+import { calibrationOf, trainingTable, type Calibration } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -57,6 +57,12 @@ export interface ScreenedFit<Fitted extends Model> {
   readonly warnings: readonly string[];
 }
 
+/** The test error, and the model with its prediction intervals calibrated on the same folds. */
+interface Validated<Fitted> {
+  readonly testError?: TestError;
+  readonly calibrated: Fitted;
+}
+
 const KEYS = ['target', 'columns', 'ignore', 'screener', 'keep', 'threshold', 'folds'];
 
 /** Screens, fits the columns that are kept, and cross-validates the two steps together. */
@@ -83,14 +89,15 @@ export async function screenThenFit<Fitted extends Model>(
   const folds = checkNumber('folds', options.folds ?? 5, { integer: true, min: options.folds === 0 ? 0 : 2 });
   const table = trainingTable(data, options);
   const { model, screening } = await bothSteps(table, options, false);
-  const testError = folds === 0 ? undefined : await crossValidate(table, options, folds, model);
+  const { testError, calibrated } =
+    folds === 0 ? uncalibrated(model) : await crossValidate(table, options, folds, model);
   const warnings = [...screening.warnings];
   if (options.weights !== undefined) warnings.push('The screener does not use the sizes of the weights.');
   if (testError && testError.deviance >= testError.nullDeviance)
     warnings.push(
       'On held-out rows, screening and fitting do no better than a constant. The selected columns may be noise.',
     );
-  return { model: reported(model, screening, testError, warnings), screening, testError, warnings };
+  return { model: reported(calibrated, screening, testError, warnings), screening, testError, warnings };
 }
 
 /** The two stages of Kazemi, Shahsavani and Arashi: NCRS, then a verdict of zero, linear or nonlinear on each survivor. */
@@ -164,7 +171,7 @@ async function crossValidate<Fitted extends Model>(
   options: ScreenThenFitOptions<Fitted>,
   folds: number,
   whole: Fitted,
-): Promise<TestError> {
+): Promise<Validated<Fitted>> {
   const { target, weights, weightsAre, groups, time, seed, onProgress } = options;
   const data = scoredData(table, whole, { target, weights, weightsAre, groups, time });
   checkNumber('folds', folds, { max: data.table.rowCount });
@@ -183,10 +190,23 @@ async function crossValidate<Fitted extends Model>(
       );
     }
   }
-  return summarizeLosses(
+  const testError = summarizeLosses(
     `${folds}-fold cross-validation of screening and fitting${describeFolds(data.response)}${measureNote(whole)}`,
     losses,
   );
+  if (!(whole instanceof AdditiveModel && whole.toJSON().calibration)) return { testError, calibrated: whole };
+  const own = { ...data, predictors: whole.inputs.map(({ name }) => name) };
+  const heldOut = losses.map((fold) => fold.heldOut);
+  return { testError, calibrated: whole.revised(calibrationOf(own, whole.fitted, heldOut)) as Model as Fitted };
+}
+
+/** With no folds, the model's prediction intervals rest on rows that the screener has seen. */
+function uncalibrated<Fitted extends Model>(model: Fitted): Validated<Fitted> {
+  if (!(model instanceof AdditiveModel)) return { calibrated: model };
+  const { calibration } = model.toJSON() as { calibration?: Calibration };
+  return {
+    calibrated: model.revised({ calibration: calibration && { ...calibration, approximate: true } }) as Model as Fitted,
+  };
 }
 
 function reported<Fitted extends Model>(
@@ -203,7 +223,7 @@ function reported<Fitted extends Model>(
     details: { ...model.details, screening: { method, selected, candidateCount: ranking.length } },
     notes: [
       ...(model.toJSON().notes as string[]),
-      `Screened by ${method}, which kept ${selected.length} of ${ranking.length} columns. Tuning scores, intervals and p-values do not allow for that.`,
+      `Screened by ${method}, which kept ${selected.length} of ${ranking.length} columns. Tuning scores, bands and p-values do not allow for that.`,
     ],
     warnings: [...new Set([...warnings, ...model.warnings])],
   }) as Model as Fitted;

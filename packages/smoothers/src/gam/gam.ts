@@ -1,9 +1,21 @@
 // Smoothing-spline ANOVA, or generalised additive models (Wahba, 1990; Hastie and Tibshirani, 1990; Wood, 2011):
 // the deviance of α + Σfⱼ, plus Σλⱼ∫(fⱼ″)² with each column scaled to [0, 1].
-import type { AdditiveModel, PreparedData, TrainingData } from '@summand/additive';
-import { fitSeparately, learnFromPilots, offsetOf } from '@summand/additive/internal';
+import {
+  takeRows,
+  type AdditiveFit,
+  type AdditiveModel,
+  type HeldOut,
+  type PreparedData,
+  type TrainingData,
+} from '@summand/additive';
+import { fitSeparately, learnFromPilots, offsetOf, predictorFor, refitOnFolds } from '@summand/additive/internal';
 import { checkKeys, SummandError, type TableInput } from '@summand/kernel';
-import { createQuadraticSolver, type QuadraticSolver } from '@summand/solver';
+import {
+  createQuadraticSolver,
+  type QuadraticPenalty,
+  type QuadraticSolution,
+  type QuadraticSolver,
+} from '@summand/solver';
 import { gamModel, type GamFit, type GamModel } from './model.js';
 import { gamOptionKeys, solverOptions, type GamOptions } from './options.js';
 import { penalisedTerms, type PenalisedTerm } from './penalised-terms.js';
@@ -20,8 +32,10 @@ const MOST_ROUNDS = 8;
 export async function gam(source: TableInput, options: GamOptions): Promise<GamModel> {
   checkKeys('gam', options, gamOptionKeys());
   const { data, requests } = readRequests(source, options);
-  const method = async (own: PreparedData): Promise<AdditiveModel> =>
-    gamModel(await fitGam(own, requests, options), own === data);
+  const method = async (own: PreparedData): Promise<AdditiveModel> => {
+    const fit = await fitGam(own, requests, options);
+    return gamModel({ ...fit, heldOut: await heldOutOf(fit, options) }, own === data);
+  };
   return (await fitSeparately(data, method, MOST_ROUNDS)) as GamModel;
 }
 
@@ -66,5 +80,30 @@ export function solverFor(data: TrainingData, terms: readonly PenalisedTerm[], b
     loss,
     offset: offsetOf(data),
     binned,
+  });
+}
+
+/** Predictions of refits on folds, at the smoothing parameters of the whole fit. */
+function heldOutOf({ data, terms, solution }: GamFit, { binned, signal }: GamOptions): Promise<HeldOut[] | undefined> {
+  const fitOf = ({ intercept, terms: own }: QuadraticSolution): AdditiveFit => ({
+    intercept,
+    terms: own.map((fitted, j) => ({ ...fitted, term: terms[j] })),
+  });
+  const fixed = terms.map((term, j): PenalisedTerm => {
+    const all: QuadraticPenalty[] = [...term.penalties, ...(term.shrink ? [{ matrix: 'null-space' as const }] : [])];
+    return {
+      ...term,
+      shrink: false,
+      penalties: all.map((own, k) => ({ ...own, lambda: solution.terms[j].lambdas[k] })),
+    };
+  });
+  const columns = [...new Set(terms.flatMap((term) => term.columns))];
+  return refitOnFolds(data, fitOf(solution), undefined, async (splits) => {
+    const predictors = [];
+    for (const { rows, testRows } of splits) {
+      const refit = await solverFor(takeRows(data, rows, columns), fixed, binned)({ signal, bands: 'model' });
+      predictors.push(predictorFor(takeRows(data, testRows, columns))(fitOf(refit)));
+    }
+    return predictors;
   });
 }

@@ -1,5 +1,12 @@
 // The additive model of a fit, with what its reader should be told.
-import { buildModel, type AdditiveModel, type FittedTerm, type PreparedData, type TermKind } from '@summand/additive';
+import {
+  buildModel,
+  type AdditiveModel,
+  type FittedTerm,
+  type HeldOut,
+  type PreparedData,
+  type TermKind,
+} from '@summand/additive';
 import { isStraight } from '@summand/additive/internal';
 import { quoteAll, type JsonObject, type Table } from '@summand/kernel';
 import type { QuadraticOptions, QuadraticSolution, SmoothingCriterion } from '@summand/solver';
@@ -26,6 +33,7 @@ export interface GamFit {
   readonly terms: readonly PenalisedTerm[];
   readonly settings: QuadraticOptions;
   readonly solution: QuadraticSolution;
+  readonly heldOut?: readonly HeldOut[];
   readonly warnings: readonly string[];
 }
 
@@ -96,6 +104,7 @@ export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
           (_, at) => matrix[places[at % places.length] * end + places[Math.floor(at / places.length)]],
         ),
       ),
+      heldOut: fit.heldOut,
       details: { criterion, score: Number.isFinite(score) ? score : null, binned, dropped, ...tables },
       warnings: sentences([
         ...fit.warnings,
