@@ -31,8 +31,8 @@ export function calibrate(
   if (!canCalibrate(all, fit.intercept.length)) return undefined;
   // A stranger's method may ignore the request for predictors.
   const folds = heldOut?.filter(({ rows, eta }) => eta?.length === rows.length * fit.intercept.length) ?? [];
-  const isHeldOut = folds.length > 0;
-  const { rows, eta } = gather(isHeldOut ? folds : [leaveOneOut(all, fit)], fit.intercept.length);
+  const standIn = folds.length === 0 ? leaveOneOut(all, fit) : undefined;
+  const { rows, eta } = gather(standIn ? [standIn] : folds, fit.intercept.length);
   if (rows.length < 2) return undefined;
   const own = new Set(fit.terms.flatMap(({ term }) => term.columns));
   const names = all.response.classes ? [] : all.predictors.length > MOST_COLUMNS ? [...own] : all.predictors;
@@ -41,10 +41,11 @@ export function calibrate(
   // A precision says how noisy a row is, and not how common.
   const counts = weightsAre === 'precision' ? weights.map(() => 1) : weights;
   const counted = { weights: counts, blocks: dependentBlocks(data.response) };
-  const source = isHeldOut
-    ? { method: `${rows.length} held-out rows` }
-    : { method: 'approximate leave-one-out residuals', approximate: isFlattered(all, fit) || undefined };
-  if (!classes) return { ...source, ...calibrateNumbers(data, eta, counted, all.response.values) };
+  const source = standIn
+    ? { method: 'approximate leave-one-out residuals', approximate: isFlattered(all, fit) || undefined }
+    : { method: `${rows.length} held-out rows` };
+  if (!classes)
+    return { ...source, ...calibrateNumbers(data, { eta, widening: standIn?.widening }, counted, all.response.values) };
   const chances = chancesOf(data.loss, eta, rows.length);
   const scores = values.map((label, i) => chances[label * rows.length + i]);
   const rowCount = worth(scores, counted, weightsAre);
@@ -68,13 +69,13 @@ function gather(folds: readonly HeldOut[], outputs: number): HeldOut {
 
 function calibrateNumbers(
   data: TrainingData,
-  eta: Float64Array,
+  { eta, widening = 1 }: { eta: Float64Array; widening?: number },
   rows: Rows,
   allValues: Float64Array,
 ): Omit<Calibration, 'method'> {
   const { loss, response, table } = data;
   const { means, scales } = expectedOf(loss, eta, table.rowCount);
-  const residuals = response.values.map((y, i) => (y - means[i]) / scales[i] || 0);
+  const residuals = response.values.map((y, i) => (widening * (y - means[i])) / scales[i] || 0);
   const { curves, spreads } = learnSpread(residuals, means, table.columns, rows);
   const scores = residuals.map((residual, i) => residual / spreads[i]);
   const rowCount = worth(scores, rows, response.weightsAre);

@@ -54,19 +54,21 @@ export async function refitOnFolds(
   }
 }
 
-/** One Newton step from the fit towards that without each row, as if the rows had leverages in proportion to their curvature. */
-export function leaveOneOut(all: TrainingData, fit: AdditiveFit): HeldOut {
+/**
+ * One Newton step from the fit towards that without each row, as if the rows had leverages in proportion to their
+ * curvature. For a loss of residuals, which may have no curvature, it gives the factor by which that widens them.
+ */
+export function leaveOneOut(all: TrainingData, fit: AdditiveFit): HeldOut & { widening?: number } {
   const { rowCount } = all.table;
   const rows = Int32Array.from(thinned(rowCount));
   const data = takeRows(all, rows, [...new Set(fit.terms.flatMap(({ term }) => term.columns))]);
   const eta = predictorFor(data)(fit);
   const leverage = freedomOf(fit) / rowCount;
-  if (!data.response.classes && eta.length === rows.length && !data.loss.mean) {
-    const { values } = data.response;
-    return { rows, eta: eta.map((own, i) => values[i] + (own - values[i]) / (1 - Math.min(MOST_LEVERAGE, leverage))) };
-  }
+  const { loss, response } = data;
+  const isResidual = !response.classes && eta.length === rows.length && (!loss.mean || loss.nonSmooth);
+  if (isResidual) return { rows, eta, widening: 1 / (1 - Math.min(MOST_LEVERAGE, leverage)) };
   const [gradient, curvature] = [eta.slice().fill(0), eta.slice().fill(0)];
-  data.loss.bind(data.response).evaluate(eta, gradient, curvature);
+  loss.bind(response).evaluate(eta, gradient, curvature);
   for (let start = 0; start < eta.length; start += rows.length) {
     const variance = (leverage * rows.length) / sum(curvature.subarray(start, start + rows.length));
     for (let at = start; at < start + rows.length && variance < Infinity; at++)
