@@ -23,3 +23,5 @@ export { isStraight } from './lines.js';
 export { refitOnFolds, thinned } from './calibration/held-out.js';
 export { calibrationOf, heldOutOf } from './model/build.js';
 export type { Calibration } from './calibration/saved.js';
+export { cyclesOf, cycleWith, phaseText, type Cycle } from './cycles.js';
+export { checkKnowledge, knowledgeKeys, knownColumns, type Knowledge } from './knowledge.js';

@@ -8,3 +8,4 @@ export { clampedKnots, fillSplines } from './b-splines.js';
 export * from './row-matrices.js';
 export { welchRatio } from './welch.js';
 export { dependentBlocks, observationCount } from './observations.js';
+export { Band, BandFactor } from './band.js';

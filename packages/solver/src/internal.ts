@@ -13,3 +13,4 @@ export { checkAccepts, requireMethods, type Accepts } from './likelihood/needs.j
 export { dampedStep, newton, newtonAsync, type NewtonResult, type NewtonStep } from './likelihood/newton.js';
 export { computesSame, isLocationLoss, isSquaredError } from './likelihood/traits.js';
 export { blockTotalsFor, isNoiseUneven, robustCovariance, scoreSquares } from './likelihood/sandwich.js';
+export { projectOnCone } from './quadratic/cone.js';

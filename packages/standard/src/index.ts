@@ -10,6 +10,7 @@ export {
   type AnovaKernelState,
 } from './bases/anova-kernel.js';
 export { factor } from './bases/factor.js';
+export { fourier } from './bases/fourier.js';
 export { linear } from './bases/linear.js';
 export { plainBlock } from './bases/plain-block.js';
 export { recombined } from './bases/recombined.js';

@@ -1,5 +1,6 @@
 import type { Component, Plugin } from '@summand/kernel';
 import { factor } from './bases/factor.js';
+import { fourier } from './bases/fourier.js';
 import { linear } from './bases/linear.js';
 import { cosine, polynomial } from './bases/series.js';
 import { bspline, naturalSpline } from './bases/splines.js';
@@ -26,8 +27,11 @@ export const standardPlugin: Plugin = {
     bspline,
     'natural-spline': naturalSpline,
     factor,
-    'with-missing': ({ basis = { name: 'natural-spline' }, special }: { basis?: Component; special?: number[] }, registry) =>
-      withMissing(registry.basis(basis), special),
+    fourier,
+    'with-missing': (
+      { basis = { name: 'natural-spline' }, special }: { basis?: Component; special?: number[] },
+      registry,
+    ) => withMissing(registry.basis(basis), special),
     tensor: ({ margins = [] }: { margins?: Component[] }, registry) =>
       tensor(...margins.map((margin) => registry.basis(margin))),
   },

@@ -1,5 +1,8 @@
 import type { Component, Plugin } from '@summand/kernel';
 import { factorReader } from './bases/factor.js';
+import { fourierReader } from './bases/fourier.js';
+import { joinedReader } from './bases/joined.js';
+import { latticeReader } from './bases/lattice.js';
 import { linearReader } from './bases/linear.js';
 import { plainBlock } from './bases/plain-block.js';
 import { recombinedReader } from './bases/recombined.js';
@@ -19,6 +22,9 @@ export const standardReaders: Plugin = {
     bspline: () => splineReader('bspline'),
     'natural-spline': () => splineReader('natural-spline'),
     factor: factorReader,
+    fourier: fourierReader,
+    lattice: latticeReader,
+    joined: ({ bases }: { bases: Component[] }, registry) => joinedReader(bases.map((basis) => registry.reader(basis))),
     recombined: ({ basis }: { basis: Component }, registry) => recombinedReader(registry.reader(basis), plainBlock),
     'with-missing': ({ basis, special = [] }: { basis: Component; special?: number[] }, registry) =>
       withMissingReader(registry.reader(basis), special, plainBlock),

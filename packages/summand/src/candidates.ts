@@ -1,9 +1,11 @@
 // The few models that cross-validation chooses among, fitted on one set of rows.
 import type { TrainingData } from '@summand/additive';
-import { Design, type DesignSettings } from './design/design.js';
+import { Design } from './design/design.js';
+import type { DesignSettings } from './design/plan.js';
 import { allRows } from './design/rows.js';
 import { lassoPath, lassoPool, type LassoFit } from './lasso.js';
-import { Search, type Found, type PairChoice } from './search/search.js';
+import { distinctSets, type PairChoice } from './lattice/offers.js';
+import { Search, type Found } from './search/search.js';
 
 /** What the user asked of the search, as plain data. */
 export interface Settings extends DesignSettings {
@@ -25,14 +27,15 @@ export async function fitCandidates(data: TrainingData, settings: Settings, sign
   const search = new Search(design, allRows(design), signal);
   const sparse = [await search.mainEffects()];
   if (pairs !== 'none') {
-    const withPairs = await search.run(sparse[0], pairChoice(design, pairs));
-    sparse.push([...withPairs.variances.keys()].some(({ role }) => role === 'pair') ? withPairs : sparse[0]);
+    const withPairs = await search.amongLattices(sparse[0], pairChoice(design, pairs));
+    sparse.push([...withPairs.point.lattices.keys()].some(({ depths }) => depths.length > 1) ? withPairs : sparse[0]);
   }
-  const pool = lassoPool(search, sparse[0]);
+  // The lasso can neither keep a column nor hold a direction.
+  const pool = settings.force?.length || settings.directions?.length ? [] : lassoPool(search, sparse[0]);
   return {
     search,
     sparse,
-    lassoWidth: new Set(pool.map(({ variables }) => variables[0])).size,
+    lassoWidth: new Set(pool.map(({ variable }) => variable)).size,
     lasso: (count) => lassoPath(search, pool, count, signal),
   };
 }
@@ -40,7 +43,9 @@ export async function fitCandidates(data: TrainingData, settings: Settings, sign
 export function pairChoice(design: Design, pairs: Settings['pairs']): PairChoice {
   if (typeof pairs === 'string') return pairs;
   const byName = new Map(design.variables.map((variable) => [variable.term.name, variable]));
-  return pairs
-    .filter((names) => names.every((name) => byName.has(name)))
-    .map(([a, b]) => design.pair(byName.get(a)!, byName.get(b)!));
+  const known = pairs.filter((names) => names.every((name) => byName.has(name)));
+  return distinctSets(
+    design,
+    known.map((names) => names.map((name) => byName.get(name)!)),
+  );
 }

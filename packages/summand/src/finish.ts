@@ -1,31 +1,35 @@
 // The final coefficients of a recipe, with their degrees of freedom and covariance.
-import type { TrainingData } from '@summand/additive';
-import { norm, scale, sum } from '@summand/numerics';
-import { dependentBlocks } from '@summand/numerics/internal';
+import type { AdditiveFit, TermKind, TrainingData } from '@summand/additive';
+import { addScaled, norm, scale, sum } from '@summand/numerics';
+import { dependentBlocks, join } from '@summand/numerics/internal';
 import { robustCovariance } from '@summand/solver/internal';
 import type { Candidates } from './candidates.js';
 import type { Design, Part } from './design/design.js';
-import { blend, gatherTerms, partMeans, type Coefficients } from './design/terms.js';
+import { bends, blend, gatherTerms, inSavedOrder, termKind, toAdditiveFit, type Term } from './design/terms.js';
+import { pureSurfaces, type MainShape } from './lattice/surface.js';
 import type { LocalModel } from './search/local-model.js';
+import { keepDirections } from './search/monotone.js';
 import type { Point } from './search/point.js';
 import type { Found, Search } from './search/search.js';
 import type { Recipe } from './validation.js';
 
 export interface Finished {
-  readonly coefficients: Coefficients;
+  readonly fit: AdditiveFit;
+  /** In the order of the fit. `errors` are those of the nodes of a term's lattice. */
+  readonly terms: readonly (Term & { readonly kind: TermKind; readonly errors?: Float64Array })[];
   readonly deviance: number;
   readonly dispersion: number;
-  /** Of the parts that are in the model. The coefficients may list more, at zero. */
-  readonly degreesOfFreedom: ReadonlyMap<Part, number>;
+  /** Of the intercept and the parts. */
   readonly covariance: Float64Array[];
   /** Whether it rests on the residuals. */
   readonly robust: boolean;
   /** What one more Newton step would add to the penalised log likelihood of the sparse model. */
   readonly gap: number;
+  readonly converged: boolean;
 }
 
-/** A gap below this counts as converged. */
-export const TOLERANCE = 1e-6;
+/** A gap below this counts as converged. Lattices overlap, so they converge slowly, and are held to a hundredth of a unit. */
+const TOLERANCE = { parts: 1e-6, lattices: 1e-2 };
 /** The most functions that are saved for the sake of the bands alone. */
 const MOST_DOUBTED = 250;
 
@@ -33,11 +37,13 @@ export async function finish(
   { search, sparse, lasso }: Pick<Candidates, 'search' | 'sparse'> & Partial<Candidates>,
   { stage, lassoShare, lassoStep }: Recipe,
 ): Promise<Finished> {
-  const { found, gap } = polish(search, sparse[stage]);
+  const { design, evaluator } = search;
+  const { found: free, gap, converged } = polish(search, sparse[stage]);
+  const found = keepDirections(search, free);
   const shrunk = lassoShare > 0 ? (await lasso!(lassoStep + 1))[lassoStep] : undefined;
-  const point = shrunk ? search.evaluator.at(blend(found.point, shrunk, lassoShare)) : found.point;
+  const point = shrunk ? evaluator.at(blend(found.point, shrunk, lassoShare)) : found.point;
   // Near its solution the lasso acts as a ridge (Fan and Li, 2001), which gives its parts a variance too.
-  const weight = sum(search.design.data.response.weights);
+  const weight = sum(design.data.response.weights);
   const lassoVariance = (part: Part): number =>
     shrunk?.parts.has(part) ? norm(shrunk.parts.get(part)!) / (weight * shrunk.lambda) : 0;
   const variances = new Map(
@@ -46,37 +52,54 @@ export async function finish(
       (1 - lassoShare) * (found.variances.get(part) ?? 0) + lassoShare * lassoVariance(part),
     ]),
   );
-  const doubts = doubtedParts(search.design, found, point);
-  const local = search.localModel([...variances.keys(), ...doubts], { ...found, point, variances });
+  const doubts = doubtedParts(design, found, point);
+  const local = search.localModel([...variances.keys(), ...doubts], { point, variances });
   const degreesOfFreedom = new Map([...variances.keys()].map((part) => [part, local.degreesOfFreedom(part)]));
-  const dispersion = search.evaluator.dispersion(
-    point,
-    [...degreesOfFreedom.values()].reduce((a, b) => a + b, 0),
-  );
+  const used = [...degreesOfFreedom.values(), ...[...point.lattices.keys()].map((lattice) => lattice.degreesOfFreedom)];
+  const dispersion = evaluator.dispersion(point, sum(Float64Array.from(used)));
   widen(local);
+
+  const { surfaces, shifts } = pureSurfaces(point, search.rows, dispersion, mainShapes(point));
+  const inUnits = (values: Float64Array): Float64Array => evaluator.likelihood.inUnits(values.slice(), 1);
   const parts = new Map([
     ...point.parts,
     ...doubts.map((part) => [part, new Float64Array(part.size * point.intercept.length)] as const),
   ]);
-  const coefficients = { intercept: point.intercept, parts };
+  const coefficients = evaluator.inUnits({ ...point, parts }, 1);
+  addScaled(coefficients.intercept, 1, inUnits(shifts));
+  const terms = gatherTerms(
+    parts.keys(),
+    surfaces.map((surface) => ({ ...surface, values: inUnits(surface.values), errors: inUnits(surface.errors) })),
+  );
+  const inOrder = terms.flatMap((term) => term.parts);
   return {
-    coefficients,
-    degreesOfFreedom,
+    fit: toAdditiveFit(design, coefficients, terms, degreesOfFreedom),
+    terms: terms.map((term) => ({
+      ...term,
+      kind: termKind({ ...term, parts: term.parts.filter((part) => point.parts.has(part)) }),
+      errors: term.surface && join(inSavedOrder(term.surface, term.surface.errors!)),
+    })),
     deviance: 2 * point.loss,
     dispersion,
     gap,
-    covariance: covariance(search, coefficients, point, local, dispersion),
-    robust: isRobust(search.design.data),
+    converged,
+    covariance: covariance(search, inOrder, point, local, dispersion),
+    robust: isRobust(design.data),
+  };
+}
+
+function mainShapes({ parts }: Point): MainShape {
+  return (variable) => {
+    const own = [...parts.keys()].filter((part) => part.variable === variable);
+    if (own.some((part) => bends(part) || part.role === 'levels')) return 'free';
+    return own.length > 0 ? 'line' : 'absent';
   };
 }
 
 /** The shapes that the selected columns were not given. The bands allow for them, at a coefficient of zero. */
-function doubtedParts(design: Design, sparse: Found, point: Coefficients): Part[] {
-  const columns = new Set(
-    [...sparse.variances.keys()].flatMap((part) =>
-      part.role !== 'pair' && part.role !== 'gap' && point.parts.has(part) ? part.variables : [],
-    ),
-  );
+function doubtedParts(design: Design, sparse: Found, point: Point): Part[] {
+  const isDrawn = (part: Part): boolean => part.role !== 'gap' && point.parts.has(part);
+  const columns = new Set([...sparse.variances.keys()].filter(isDrawn).map(({ variable }) => variable));
   let room = MOST_DOUBTED;
   return [...columns]
     .flatMap((variable) => design.partsOf.get(variable)!)
@@ -92,30 +115,28 @@ function widen(local: LocalModel): void {
   });
 }
 
-/** The posterior covariance, in the order of the model's terms and with each of them centred. */
+/** The posterior covariance of the intercept and these parts, given the lattices. */
 function covariance(
   { design, evaluator }: Search,
-  coefficients: Coefficients,
+  parts: readonly Part[],
   point: Point,
   local: LocalModel,
   dispersion: number,
 ): Float64Array[] {
-  const parts = gatherTerms(coefficients.parts.keys()).flat();
-  const shifts = [1, ...parts.flatMap((part) => [...partMeans(design, part)])];
-  const size = shifts.length;
-  const ridges = Float64Array.from([0, ...parts.flatMap((part) => new Array<number>(part.size).fill(1 / local.variances.get(part)!))]);
   function* batches(k: number): Parameters<typeof robustCovariance>[1] {
     for (const { design: rows, gradient, curvature } of point.batches())
-      yield { matrix: rows.matrix(parts), gradient: gradient[k], curvature: curvature[k], response: rows.data.response };
+      yield {
+        matrix: rows.matrix(parts),
+        gradient: gradient[k],
+        curvature: curvature[k],
+        response: rows.data.response,
+      };
   }
   const { response } = design.data;
   return local.inverseHessians(parts).map((inverse, k) => {
     const matrix = isRobust(design.data)
-      ? robustCovariance({ inverse, ridges, dispersion, response }, batches(k))
+      ? robustCovariance({ inverse, ridges: local.ridges(parts), dispersion, response }, batches(k))
       : inverse.map((value) => dispersion * value);
-    const border = shifts.map((_, j) => shifts.reduce((total, shift, i) => total + shift * matrix[j * size + i], 0));
-    border.forEach((value, j) => (matrix[j] = matrix[j * size] = value));
-    matrix[0] = border.reduce((total, value, j) => total + value * shifts[j], 0);
     scale(matrix, evaluator.likelihood.units[k] ** 2);
     return matrix;
   });
@@ -123,14 +144,18 @@ function covariance(
 
 /** The variance of independent classes and events follows from their means. That of anything else is not taken on trust. */
 function isRobust({ response, loss }: TrainingData): boolean {
-  return dependentBlocks(response) !== undefined || response.weightsAre === 'sampling' || !(response.classes ?? loss.coupled);
+  return (
+    dependentBlocks(response) !== undefined || response.weightsAre === 'sampling' || !(response.classes ?? loss.coupled)
+  );
 }
 
-function polish(search: Search, start: Found): { found: Found; gap: number } {
-  let [found, gap] = [start, Infinity];
-  for (let count = 0; count < 10 && gap > TOLERANCE; count++) {
-    const next = search.moved(search.localModel([...found.variances.keys()], found), found, TOLERANCE / 10, 25);
+function polish(search: Search, start: Found): { found: Found; gap: number; converged: boolean } {
+  const tolerance = start.point.lattices.size > 0 ? TOLERANCE.lattices : TOLERANCE.parts;
+  let found = start;
+  let gap = Infinity;
+  for (let count = 0; count < 10 && gap > tolerance; count++) {
+    const next = search.moved(search.localModel([...found.variances.keys()], found), found, tolerance / 2, 25);
     [found, gap] = [next, next.decrement];
   }
-  return { found, gap };
+  return { found, gap, converged: gap <= tolerance };
 }

@@ -7,11 +7,20 @@ import {
   type AdditiveModel,
   type DataOptions,
   type HeldOut,
+  type KnowledgeOptions,
   type PreparedData,
   type TestError,
   type TrainingData,
 } from '@summand/additive';
-import { fitSeparately, learnFromPilots, likelihoodOf, predictorFor } from '@summand/additive/internal';
+import {
+  checkKnowledge,
+  knowledgeKeys,
+  knownColumns,
+  fitSeparately,
+  learnFromPilots,
+  likelihoodOf,
+  predictorFor,
+} from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -32,7 +41,7 @@ import { checkStability, selectStably, type StabilityOptions } from './stability
 import { isTall, searchTall, splitRows } from './tall.js';
 import { listRecipes, validate, type Recipe } from './validation.js';
 
-export interface FitOptions extends DataOptions, RunOptions {
+export interface FitOptions extends DataOptions, KnowledgeOptions, RunOptions {
   /**
    * Which pairs of columns may interact: `auto` (the default) searches for them and keeps them if cross-validation
    * agrees; `all` searches and keeps whatever it finds; a list of pairs tries only those.
@@ -51,11 +60,22 @@ const FEW_ROWS = 30;
 
 /** Finds which columns explain the target, in what shape, and how well. It needs no tuning. */
 export async function fit(source: TableInput, options: FitOptions): Promise<AdditiveModel> {
-  checkKeys('fit', options, [...dataOptionKeys, ...runOptionKeys, 'interactions', 'stability', 'basis', 'terms']);
+  checkKeys('fit', options, [
+    ...dataOptionKeys,
+    ...runOptionKeys,
+    ...knowledgeKeys,
+    'interactions',
+    'stability',
+    'basis',
+    'terms',
+  ]);
   const { interactions = 'auto', seed } = options;
   if (seed !== undefined) checkNumber('seed', seed, { integer: true });
   const prepared = prepareData(source, options, {
-    named: namedColumns({ terms: options.terms, interactions: Array.isArray(interactions) ? interactions : [] }),
+    named: [
+      ...namedColumns({ terms: options.terms, interactions: Array.isArray(interactions) ? interactions : [] }),
+      ...knownColumns(options),
+    ],
     levelsForCodes: true,
   });
   return fitSeparately(prepared, (data) => fitPrepared(data, options));
@@ -69,7 +89,9 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
     columns: prepared.predictors,
     pairs: checkPairs(interactions, prepared),
     ...checkBases(options, prepared),
+    ...checkKnowledge(options, prepared),
   };
+  checkShapes(settings);
   options.onProgress?.({ stage: 'search', fraction: 0 });
   const data = await withLearnedLoss(prepared, settings, options);
   const { table, response, loss, offset, predictors } = data;
@@ -88,7 +110,7 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
     stabilityOptions && (await selectStably({ data: training, settings, seed }, stabilityOptions, options));
   const finished = await finish(candidates, recipe);
   const report = describe(candidates.search, finished, recipe, stability);
-  return buildModel(data, candidates.search.toFit(finished.coefficients, finished.degreesOfFreedom), {
+  return buildModel(data, finished.fit, {
     ...report,
     heldOut,
     statistics: { ...report.statistics, testError },
@@ -145,6 +167,19 @@ function checkBases({ basis, terms = {} }: FitOptions, data: PreparedData): Pick
   });
   checkCombination(data.loss, [], [...(basis === undefined ? [] : [basis]), ...bases.map(([, own]) => own)]);
   return { basis, bases };
+}
+
+function checkShapes({ directions = [], periods = [], bases = [], pairs }: Settings): void {
+  const paired = typeof pairs === 'string' ? [] : pairs.flat();
+  for (const [name] of [...directions, ...periods])
+    if (bases.some(([own]) => own === name))
+      throw new SummandError(
+        'incompatible',
+        `Column ${quote(name)} cannot be monotone or cyclic and have a basis of its own too.`,
+      );
+  for (const [name] of directions)
+    if (paired.includes(name))
+      throw new SummandError('incompatible', `Column ${quote(name)} is monotone, so it cannot be in a pair.`);
 }
 
 /** The loss learns its own parameters from fits without pairs. The search estimates the dispersion of counts itself. */

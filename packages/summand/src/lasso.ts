@@ -6,10 +6,9 @@ import { denseBlock } from '@summand/numerics';
 import { createPathSolver } from '@summand/solver';
 import { elasticNet } from '@summand/standard';
 import type { Part } from './design/design.js';
-import type { Coefficients } from './design/terms.js';
+import { bends, type Coefficients } from './design/terms.js';
 import { bestVariance, gainThreshold } from './search/evidence.js';
-import { bends } from './search/prices.js';
-import { screenColumns } from './search/screen.js';
+import { screenColumns } from './search/screen-columns.js';
 import type { Found, Search } from './search/search.js';
 
 /** The values of λ, as shares of the largest. */
@@ -41,12 +40,10 @@ export function lassoPool(search: Search, sparse: Found): Part[] {
     .some(({ gain }, rank) => gain > gainThreshold((0.02 * (rank + 1)) / scored.length));
   if (sparse.variances.size === 0 && !standsOut) return [];
   const [straight, curved] = [POOL_LEVEL, POOL_LEVEL / 25].map(gainThreshold);
-  const lineGains = new Map(
-    scored.flatMap(({ part, gain }) => (part.role === 'line' ? [[part.variables[0], gain]] : [])),
-  );
+  const lineGains = new Map(scored.flatMap(({ part, gain }) => (part.role === 'line' ? [[part.variable, gain]] : [])));
   const passing = scored.filter(({ part, gain }) =>
     part.role === 'ramp'
-      ? gain > straight + RAMP_PRICE && gain > (lineGains.get(part.variables[0]) ?? 0) + RAMP_LEAD
+      ? gain > straight + RAMP_PRICE && gain > (lineGains.get(part.variable) ?? 0) + RAMP_LEAD
       : gain > (bends(part) ? curved : straight),
   );
   return [...new Set([...sparse.variances.keys(), ...passing.slice(0, MOST_PARTS).map(({ part }) => part)])];
@@ -86,7 +83,7 @@ export async function lassoPath(
     const { lambda, intercept, terms: solved, deviance } = solver.solve(LASSO_STEPS[fits.length] * solver.lambdaMax);
     const centred = intercept.map((value, k) => solved.reduce((total, { means }) => total - means[k], value));
     const parts = new Map(solved.map(({ index, coefficients }) => [pool[index], coefficients]));
-    fits.push({ lambda, ...evaluator.inUnits({ intercept: centred, parts }, -1) });
+    fits.push({ lambda, ...evaluator.inUnits({ intercept: centred, parts, lattices: new Map() }, -1) });
     const left = deviance / solver.nullDeviance;
     spent = deviance >= 0 && left >= 0 && left < (response.classes ? 0.05 : 0.002);
   }

@@ -1,20 +1,21 @@
 // What the automatic fit says about its model.
 import { formatNumber, type ModelReport } from '@summand/additive';
-import { quoteAll } from '@summand/kernel';
-import { gatherTerms, termKind, termName } from './design/terms.js';
-import { TOLERANCE, type Finished } from './finish.js';
+import { quote, quoteAll } from '@summand/kernel';
+import type { Finished } from './finish.js';
 import type { Search } from './search/search.js';
 import type { Stability } from './stability.js';
+import { standIns } from './stand-ins.js';
 import type { Recipe } from './validation.js';
+
+const MOST_NOTED = 5;
 
 export function describe(search: Search, finished: Finished, recipe: Recipe, stability?: Stability): ModelReport {
   const { design, start } = search;
-  const { deviance, dispersion, gap } = finished;
-  const terms = gatherTerms(finished.coefficients.parts.keys());
+  const { deviance, dispersion, gap, converged, terms } = finished;
   const frequencyOf = (name: string): number =>
     stability?.frequencies.find(({ term }) => term === name)?.frequency ?? 0;
-  const converged = gap <= TOLERANCE;
-  const warnings = terms.flat().flatMap(({ variables }) => variables.flatMap((variable) => variable.warnings));
+  const variables = [...new Set(terms.flatMap((term) => term.variables))];
+  const warnings = variables.flatMap((variable) => variable.warnings);
   if (!converged) warnings.push('The coefficients did not converge, so the fit may be inexact.');
   if (design.data.response.classes && deviance < 0.1 * start.point.loss)
     warnings.push(
@@ -26,6 +27,15 @@ export function describe(search: Search, finished: Finished, recipe: Recipe, sta
     notes.push(
       'Many shrunken terms predict better here than a short list. Read the weaker terms with care: correlated columns share their effect.',
     );
+  const columnsOf = (list: typeof design.variables): string[] => [...new Set(list.map(({ term }) => term.columns[0]))];
+  const chosen = columnsOf(variables);
+  const alike = standIns(
+    design.data.table,
+    chosen,
+    columnsOf(design.variables).filter((name) => !chosen.includes(name)),
+  );
+  const swaps = [...alike].slice(0, MOST_NOTED).map(([name, others]) => `${quoteAll(others, 4)} for ${quote(name)}`);
+  if (swaps.length > 0) notes.push(`Near duplicates that were left out, and could stand in: ${swaps.join('; ')}.`);
   if (stability) notes.push(...describeStability(stability));
   return {
     method: 'auto',
@@ -33,18 +43,20 @@ export function describe(search: Search, finished: Finished, recipe: Recipe, sta
     statistics: {
       deviance,
       nullDeviance: 2 * start.point.loss,
-      candidateCount: design.variables.length + terms.filter(([{ role }]) => role === 'pair').length,
+      candidateCount: design.variables.length + terms.filter(({ kind }) => kind === 'interaction').length,
       converged,
       gap,
       dispersion,
       robust: finished.robust,
     },
-    terms: terms.map((parts) => ({
-      kind: termKind(parts.filter((part) => finished.degreesOfFreedom.has(part))),
-      details: stability && { frequency: frequencyOf(termName(parts)) },
+    terms: terms.map(({ name, kind, errors, variables: own }) => ({
+      kind,
+      errors,
+      periods: own.some(({ period }) => period) ? own.map(({ period = 0 }) => period) : undefined,
+      details: stability && { frequency: frequencyOf(name) },
     })),
     covariance: finished.covariance,
-    details: { lassoShare: recipe.lassoShare, stability },
+    details: { lassoShare: recipe.lassoShare, stability, standIns: Object.fromEntries(alike) },
     warnings,
     notes,
   };

@@ -4,7 +4,7 @@ import { checkKeys, checkNumber, inlineExecutor, type RunOptions, type Task } fr
 import { createRandom } from '@summand/numerics';
 import { dealParts } from '@summand/standard/internal';
 import { fitCandidates, type Settings } from './candidates.js';
-import { gatherTerms, termName } from './design/terms.js';
+import { termsOf } from './design/terms.js';
 
 export interface StabilityOptions {
   /** How many halves of the rows to search. The default is 100. */
@@ -74,6 +74,6 @@ export const stabilityTask: Task<Shared, number, string[]> = {
   async run({ data, settings, seed }, index, signal) {
     const halves = dealParts(data.response, 2, createRandom(seed).fork(1 + (index >> 1)));
     const { sparse } = await fitCandidates(takeRows(data, halves[index % 2].rows), settings, signal);
-    return gatherTerms(sparse[sparse.length - 1].variances.keys()).map(termName);
+    return termsOf(sparse[sparse.length - 1].point).map(({ name }) => name);
   },
 };

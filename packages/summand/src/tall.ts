@@ -7,6 +7,7 @@ import { dealHoldOut } from '@summand/standard/internal';
 import { pairChoice, type Settings } from './candidates.js';
 import { Design } from './design/design.js';
 import { allRows, batchedRows } from './design/rows.js';
+import { keepDirections } from './search/monotone.js';
 import { Search, type Found } from './search/search.js';
 
 const TALL = 100_000;
@@ -28,20 +29,22 @@ export async function searchTall(
 ): Promise<{ search: Search; found: Found; testError: TestError; heldOut: HeldOut[] }> {
   const rows = splitRows(data.response, seed);
   const design = await Design.learn(data, settings, signal);
-  const sample = design.on(rows.sample);
+  const samples = { sample: design.on(rows.sample), detail: design.on(rows.detail) };
   const choice = pairChoice(design, settings.pairs);
 
   onProgress?.({ stage: 'search', fraction: 0.2 });
-  const pilot = new Search(design, allRows(sample), signal);
-  const start = await pilot.run(await pilot.mainEffects(), choice);
+  const pilot = new Search(design, allRows(samples.sample), signal);
+  const start = await pilot.mainEffects();
 
   onProgress?.({ stage: 'search', fraction: 0.4 });
-  const training = new Search(design, batchedRows(design, rows.training, sample), signal);
-  const found = await training.run(training.adopt(start), choice);
+  const training = new Search(design, batchedRows(design, rows.training, samples), signal);
+  const found = await training.amongLattices(await training.amongParts(training.adopt(start)), choice);
 
   onProgress?.({ stage: 'search', fraction: 0.8 });
   const scorer = new Scorer(data, { testRows: rows.test });
-  const [eta, nullEta] = [found, training.start].map(({ point }) => scorer.predict(training.toFit(point)));
+  const [eta, nullEta] = [keepDirections(training, found), training.start].map(({ point }) =>
+    scorer.predict(training.toFit(point)),
+  );
   const { total, error } = totalWithError(scorer.deviances(eta), scorer.batchWeights);
   const testError = {
     method: `${rows.test.length} held-out rows${data.response.time ? ', the latest' : data.response.groups ? ', in whole groups' : ''}`,
@@ -50,20 +53,28 @@ export async function searchTall(
     nullDeviance: totalWithError(scorer.deviances(nullEta)).total / scorer.weight,
     errorRate: data.response.classes && scorer.wrong(eta) / scorer.weight,
   };
-  const search = new Search(design, batchedRows(design, rows.all, sample), signal);
+  const search = new Search(design, batchedRows(design, rows.all, samples), signal);
   return { search, found: search.adopt(found), testError, heldOut: [{ rows: rows.test, eta }] };
 }
 
 export function splitRows(
   response: Response,
   seed: number | undefined,
-): Record<'all' | 'training' | 'test' | 'sample', Int32Array> {
+): Record<'all' | 'training' | 'test' | 'sample' | 'detail', Int32Array> {
   const random = createRandom(seed);
   const { values, classes } = response;
   const { length } = values;
   const { rows, testRows } = dealHoldOut(response, Math.min(0.2, MOST_TEST_ROWS / length), random);
-  const seen = new Int32Array(classes?.length ?? 0);
-  const isNeeded = (row: number): boolean => classes !== undefined && seen[values[row]]++ < CLASS_ROWS;
-  const sample = rows.filter((row) => isNeeded(row) || random.uniform() < SAMPLE_ROWS / rows.length);
-  return { all: new Int32Array(length).map((_, row) => row), training: rows, test: testRows, sample };
+  const sampleOf = (size: number): Int32Array => {
+    const seen = new Int32Array(classes?.length ?? 0);
+    const isNeeded = (row: number): boolean => classes !== undefined && seen[values[row]]++ < CLASS_ROWS;
+    return rows.filter((row) => isNeeded(row) || random.uniform() < size / rows.length);
+  };
+  return {
+    all: new Int32Array(length).map((_, row) => row),
+    training: rows,
+    test: testRows,
+    sample: sampleOf(SAMPLE_ROWS),
+    detail: sampleOf(TALL),
+  };
 }

@@ -8,6 +8,7 @@ import { dealFolds, describeFolds, type Split } from '@summand/standard/internal
 import { fitCandidates, type Settings } from './candidates.js';
 import type { Coefficients } from './design/terms.js';
 import { LASSO_STEPS } from './lasso.js';
+import { keepDirections } from './search/monotone.js';
 
 /** A sparse model, moved some share of the way to one fit on the lasso path. */
 export interface Recipe {
@@ -37,8 +38,8 @@ interface FoldScore {
 /** The lasso must win by this many standard errors to be worth its longer list. */
 const MARGIN = 0.5;
 const FOLDS = 5;
-/** With more independent rows than this, one fold is enough to go by. */
-const MANY_ROWS = 20_000;
+/** Of independent rows, only as many folds are run as it takes to hold out this many. */
+const ENOUGH_HELD_OUT = 3000;
 
 export function listRecipes(stages: number, withLasso: boolean): Recipe[] {
   const sparse = Array.from({ length: stages }, (_, stage) => ({ stage, lassoShare: 0, lassoStep: 0 }));
@@ -58,8 +59,9 @@ export async function validate(
   { seed, executor = inlineExecutor, signal, onProgress }: RunOptions,
 ): Promise<{ recipe: Recipe; testError: TestError; heldOut: HeldOut[] }> {
   const { response } = shared.data;
-  const isAmple = response.values.length > MANY_ROWS && !dependentBlocks(response);
-  const folds = dealFolds(response, FOLDS, createRandom(seed)).slice(0, isAmple ? 1 : FOLDS);
+  const needed = dependentBlocks(response) ? FOLDS : Math.ceil((FOLDS * ENOUGH_HELD_OUT) / response.values.length);
+  const dealt = dealFolds(response, FOLDS, createRandom(seed));
+  const folds = dealt.slice(0, needed);
   const onDone = (count: number): void => onProgress?.({ stage: 'cross-validation', fraction: count / folds.length });
   onDone(0);
   const scores = await executor.map(validationTask, shared, folds, { signal, onDone });
@@ -74,9 +76,7 @@ export async function validate(
     scores.flatMap(({ batchWeights }) => batchWeights),
   );
   const testError = {
-    method: isAmple
-      ? 'a held-out fifth of the rows'
-      : `${folds.length}-fold cross-validation of the whole search${describeFolds(response)}`,
+    method: `${folds.length < dealt.length ? `${folds.length} of the folds of ` : ''}${dealt.length}-fold cross-validation of the whole search${describeFolds(response)}`,
     deviance: total / weight,
     standardError: error / weight,
     nullDeviance: average((fold) => fold.nullDeviance),
@@ -100,7 +100,10 @@ export const validationTask: Task<Shared, Split, FoldScore> = {
     const path = recipes.some(({ lassoShare }) => lassoShare > 0) ? await lasso(LASSO_STEPS.length) : [];
     const scorer = new Scorer(data, split);
     const predict = (coefficients: Coefficients): Float64Array => scorer.predict(search.toFit(coefficients));
-    const [bySparse, byLasso] = [sparse.map(({ point }) => predict(point)), path.map(predict)];
+    const [bySparse, byLasso] = [
+      sparse.map((found) => predict(keepDirections(search, found).point)),
+      path.map(predict),
+    ];
     const etas = recipes.map(({ stage, lassoShare, lassoStep }) =>
       bySparse[stage].map((value, i) =>
         lassoShare === 0 ? value : value + lassoShare * (byLasso[lassoStep][i] - value),

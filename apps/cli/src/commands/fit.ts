@@ -35,6 +35,10 @@ interface FitFlags extends CommonFlags, ScreenFlags {
   readonly offset?: string;
   readonly columns?: string[];
   readonly interactions?: string;
+  readonly force?: string[];
+  readonly increasing?: string[];
+  readonly decreasing?: string[];
+  readonly cyclic?: Record<string, number>;
   readonly basis?: Component;
   readonly penalty?: Component;
   readonly loss?: Component;
@@ -77,6 +81,10 @@ export const register: Register = async (program) => {
     .option('--keep <count>', 'how many columns --screen keeps (default: n / ln n)', keepFlag)
     .option('--screen-folds <count>', 'folds that screen and fit anew, for the test error (default: 5)', numberFlag)
     .option('--interactions <which>', 'auto, none, all, or pairs such as a:b,a:c')
+    .option('--force <columns>', 'columns that stay in the model whatever the evidence', listFlag)
+    .option('--increasing <columns>', 'columns in which the prediction never falls', listFlag)
+    .option('--decreasing <columns>', 'columns in which the prediction never rises', listFlag)
+    .option('--cyclic <periods>', 'columns that repeat, with their periods: hour=24,month=12', periodsFlag)
     .option('--stability', 'report how often each term is selected in halves of the rows')
     .option('--basis <name>', 'a basis by name, with any options: bspline:df=8', componentFlag)
     .option('--penalty <name>', 'a penalty by name: group-mcp:gamma=3', componentFlag)
@@ -162,8 +170,21 @@ function libraryOptions(flags: FitFlags, table: Table): FitOptions {
       lambda,
       stability,
       interactions: pairs,
+      force: flags.force,
+ increasing: flags.increasing,
+ decreasing: flags.decreasing,
+ cyclic: flags.cyclic,
     }),
   };
+}
+
+function periodsFlag(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const periods = listFlag(text).map((item) => {
+    const [, name, period] = /^(.+)=([^=]+)$/s.exec(item) ?? [];
+    if (Number(period) > 0) return [name, Number(period)] as const;
+    throw new SummandError('invalid-option', '--cyclic takes each column with its period, such as hour=24.');
+  });
+  return { ...earlier, ...Object.fromEntries(periods) };
 }
 
 /** At the first colon that has a column on each side, since a name may hold one too. */

@@ -18,7 +18,8 @@ import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, ty
 import { isStraight, withLine } from '../lines.js';
 import { doubtsAbout } from './doubts.js';
 import { AdditiveModel } from './model.js';
-import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm } from './saved.js';
+import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm, TermSummary } from './saved.js';
+import { findVoids } from './voids.js';
 import { suggestFamily } from './suggest-family.js';
 
 /** What a model is called. */
@@ -29,13 +30,22 @@ export interface ModelLabels {
   readonly title: string;
 }
 
+/** What a method knows about one term. */
+export interface TermReport extends Partial<Pick<TermSummary, 'kind' | 'details' | 'periods'>> {
+  /**
+   * For each predictor, the standard errors of the term's last coefficients, if the covariance leaves those out. Their
+   * functions must be positive, and the errors are interpolated by them.
+   */
+  readonly errors?: Float64Array;
+}
+
 /** What a method knows about its fit, beyond the coefficients. */
 export interface ModelReport extends ModelLabels {
   readonly statistics: Omit<FitStatistics, 'rowCount' | 'droppedRowCount' | 'familyInferred' | 'degreesOfFreedom'>;
   /** These follow the warnings of the data. */
   readonly warnings?: readonly string[];
   /** For each term of the fit, a kind in place of the one that its basis suggests, and anything else to report. */
-  readonly terms?: readonly { readonly kind?: TermKind; readonly details?: JsonObject }[];
+  readonly terms?: readonly TermReport[];
   /**
    * For each predictor, the full covariance matrix of its intercept and then each term's coefficients, with every basis
    * function centred on the training rows. It gives the model bands and intervals.
@@ -63,6 +73,19 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
   const outputs = response.classes ?? [response.name, ...(response.extra ?? []).map(({ name }) => name)];
   const shifted = offsetOutputs(loss, response, fit.intercept.length);
   const doubts = doubtsAbout(data, fit, statistics, report.covariance !== undefined);
+  const repeats = (name: string): boolean =>
+    terms.every(({ columns, periods }) => !columns.includes(name) || periods?.[columns.indexOf(name)]);
+  const inputs = table.columns
+    .filter(({ name }) => used.has(name))
+    .map((column) => ({
+      ...profile(column, labelled.has(column.name)),
+      ...(column.name !== offset && repeats(column.name) && { cyclic: true }),
+    }));
+  const byImportance = new Set(terms.toSorted((a, b) => b.importance - a.importance).flatMap(({ columns }) => columns));
+  const voids = findVoids(
+    table,
+    [...byImportance].map((name) => inputs.find((input) => input.name === name)!),
+  );
   const saved: SavedAdditive = {
     format: 'summand-model',
     version: MODEL_FORMAT_VERSION,
@@ -78,9 +101,8 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
         : Array.from(fit.intercept, (_, k) => loss.predictors?.[k]?.name ?? outputs[k] ?? `${response.name} ${k + 1}`),
     offset,
     offsetOutputs: offset !== undefined && shifted.length < fit.intercept.length ? shifted : undefined,
-    inputs: table.columns
-      .filter(({ name }) => used.has(name))
-      .map((column) => profile(column, labelled.has(column.name))),
+    inputs,
+    voids: voids.length > 0 ? voids : undefined,
     intercept: [...fit.intercept],
     terms,
     covariance: report.covariance?.map(lowerTriangle),
@@ -154,12 +176,7 @@ export function measureImportance(
   return Math.sqrt(squares / sum(weights) / fitted.means.length);
 }
 
-function saveTerm(
-  fitted: FittedTerm,
-  data: TrainingData,
-  extra: NonNullable<ModelReport['terms']>[number] | undefined,
-  centred: boolean,
-): SavedTerm {
+function saveTerm(fitted: FittedTerm, data: TrainingData, extra: TermReport | undefined, centred: boolean): SavedTerm {
   const { name, columns, basis, state, takesMissing } = fitted.term;
   const rows = termRows(fitted.term, data.table, blockOf);
   const importance = measureImportance(fitted, data, rows);
@@ -174,12 +191,16 @@ function saveTerm(
     degreesOfFreedom: fitted.degreesOfFreedom,
     importance,
     details: extra?.details,
+    periods: extra?.periods,
     basis: describeComponent(basis),
     state,
     takesMissing: takesMissing?.length ? takesMissing : undefined,
     coefficients: [...fitted.coefficients],
     means: [...fitted.means],
-    center: centred ? centerOf(rows, data) : undefined,
+    center: centred
+      ? centerOf(rows, data).slice(0, rows.block.size - (extra?.errors?.length ?? 0) / fitted.means.length)
+      : undefined,
+    errors: extra?.errors && Array.from(extra.errors, (error) => Number(error.toPrecision(4))),
   };
 }
 

@@ -99,8 +99,8 @@ function novelties(column: Column, { name, levels, missing }: InputProfile): str
   return warnings;
 }
 
-function isBeyond(column: Column, { quantiles, levels, special = [] }: InputProfile): boolean {
-  if (column.type !== 'numeric' || !quantiles || levels) return false;
+function isBeyond(column: Column, { quantiles, levels, special = [], cyclic }: InputProfile): boolean {
+  if (column.type !== 'numeric' || !quantiles || levels || cyclic) return false;
   const [least, greatest] = [quantiles[0], quantiles[quantiles.length - 1]];
   return column.values.some((value) => (value < least || value > greatest) && !special.includes(value));
 }

@@ -27,6 +27,7 @@ import { matchInputs } from './inputs.js';
 import type { FitStatistics, InputProfile, SavedAdditive, TermSummary } from './saved.js';
 import { summarize } from './summary.js';
 import { standardErrors, type Placed } from './variance.js';
+import { unusualRows } from './voids.js';
 
 /** Estimates with pointwise limits. With several predictors, each list is one run of rows for each. */
 export interface Interval {
@@ -55,11 +56,13 @@ export type LevelEffect = Partial<Interval> & Pick<Interval, 'estimate'>;
 export interface EffectOptions {
   /** The points. The default is a grid over the training range, or the levels. */
   readonly at?: TableInput;
-  /** Grid points along each numeric column. The default is 101 for one column, and 31 for more. */
+  /** Grid points along each numeric column. The default is 101 for one column, 31 for two and 11 for three. */
   readonly size?: number;
   /** The coverage of the limits. The default is 0.95. */
   readonly level?: number;
 }
+
+const DEFAULT_POINTS = [101, 31, 11];
 
 /** An intercept plus a sum of terms, each a function of one or a few columns. Methods and `loadModel` make these. */
 export class AdditiveModel implements Model {
@@ -115,13 +118,14 @@ export class AdditiveModel implements Model {
     this.outputs = saved.outputs;
     this.intercept = saved.intercept;
     this.terms = saved.terms
-      .map(({ name, columns, kind, degreesOfFreedom, importance, output, details }) => ({
+      .map(({ name, columns, kind, degreesOfFreedom, importance, output, periods, details }) => ({
         name,
         columns,
         kind,
         degreesOfFreedom,
         importance,
         ...(output !== undefined && { output }),
+        ...(periods && { periods }),
         ...(details && { details }),
       }))
       .sort((a, b) => (a.output ?? 0) - (b.output ?? 0) || b.importance - a.importance);
@@ -201,18 +205,24 @@ export class AdditiveModel implements Model {
     return withWarnings(new Table(columns, table.rowCount), warnings);
   }
 
+  /** The positions, from 0, of the rows in which two ordinary values make a combination that training never came near. */
+  unusualRows(data: TableInput): number[] {
+    return unusualRows(matchInputs(data, this.inputs, this.#saved.offset).table, this.inputs, this.#saved.voids ?? [])
+      .rows;
+  }
+
   /** One term's curve, level effects or surface, on the scale of the predictor. */
   effect(name: string, options: EffectOptions = {}): Effect {
     checkKeys('effect', options, ['at', 'size', 'level']);
     const position = this.#position(name);
     const term = this.terms.find((candidate) => candidate.name === name)!;
     const inputs = term.columns.map((column) => this.inputs.find((input) => input.name === column)!);
-    const size = checkNumber('size', options.size ?? (inputs.length === 1 ? 101 : 31), {
+    const size = checkNumber('size', options.size ?? DEFAULT_POINTS[inputs.length - 1] ?? 5, {
       integer: true,
       min: 2,
       max: 10_000,
     });
-    const at = options.at === undefined ? gridOver(inputs, size) : matchInputs(options.at, inputs).table;
+    const at = options.at === undefined ? gridOver(inputs, size, term.periods) : matchInputs(options.at, inputs).table;
     const { covariance } = this.#saved;
     const effectAt = (points: Table): LevelEffect => {
       const { output } = term;
@@ -343,7 +353,12 @@ export class AdditiveModel implements Model {
     const { table, warnings } = matchInputs(data, inputs, offset);
     const eta = linearPredictor(this.#fit, table, offset, (term) => termRows(term, table), offsetOutputs);
     const bad = eta.findIndex((value) => !Number.isFinite(value));
-    if (bad < 0) return { eta, table, warnings };
+    if (bad < 0)
+      return {
+        eta,
+        table,
+        warnings: [...warnings, ...unusualRows(table, this.inputs, this.#saved.voids ?? []).warnings],
+      };
     throw new SummandError(
       'numerical-failure',
       `The prediction for row ${(bad % table.rowCount) + 1} is not finite. Check that row for extreme values.`,
@@ -372,9 +387,10 @@ export class AdditiveModel implements Model {
 
   #placed(): Placed[] {
     let end = 1;
-    return this.#saved.terms.map(({ center = [] }, j) => ({
+    return this.#saved.terms.map(({ center = [], errors }, j) => ({
       term: this.#fit.terms[j].term,
       center,
+      errors,
       start: (end += center.length) - center.length,
     }));
   }

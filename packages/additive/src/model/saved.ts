@@ -21,6 +21,8 @@ export type InputProfile = ModelInput & {
   readonly missing?: boolean;
   /** Codes among the numbers, each with a level of its own. The quantiles leave them out. */
   readonly special?: readonly number[];
+  /** Set if every term that reads it repeats, so that no value is out of range. */
+  readonly cyclic?: boolean;
 };
 
 /** What a model says about one of its terms. */
@@ -34,6 +36,8 @@ export type TermSummary = {
   readonly importance: number;
   /** The position of the one predictor that it moves, where a row's predictors were fitted separately. */
   readonly output?: number;
+  /** If it repeats in any of its columns: the period for each, or 0. A cycle of dates has one in milliseconds. */
+  readonly periods?: readonly number[];
   /** What only its method reports, such as a smoothing parameter or a p-value. */
   readonly details?: JsonObject;
 };
@@ -103,7 +107,12 @@ export type SavedTerm = TermSummary & {
   readonly means: readonly number[];
   /** The training mean of each basis function. Present when the model has a covariance. */
   readonly center?: readonly number[];
+  /** From format version 2: for each predictor, the standard errors of the last functions, which the covariance and `center` leave out. */
+  readonly errors?: readonly number[];
 };
+
+/** Where two columns had no training rows: for each cell of the first, a 1 or a 0 for each cell of the second. */
+export type Void = { readonly columns: readonly string[]; readonly rows: readonly string[] };
 
 export type SavedAdditive = SavedModel & {
   readonly method: string;
@@ -125,6 +134,8 @@ export type SavedAdditive = SavedModel & {
   readonly calibration?: Calibration;
   /** The columns that only the calibration reads. */
   readonly spreadInputs?: readonly InputProfile[];
+  /** From format version 2. */
+  readonly voids?: readonly Void[];
   readonly statistics: FitStatistics;
   readonly details?: JsonObject;
   readonly notes: readonly string[];
@@ -151,16 +162,24 @@ export function checkSavedAdditive(saved: SavedModel): asserts saved is SavedAdd
   );
   checkSaved(offset === undefined || types.get(offset) === 'numeric', 'its offset is not among its columns');
   checkSaved(new Set(terms.map(({ name }) => name)).size === terms.length, 'two terms have one name');
-  for (const { name, columns, means, coefficients, center, line, output = 0 } of terms) {
+  for (const { name, columns, means, coefficients, center, errors = [], periods, line, output = 0 } of terms) {
     checkSaved(!line || (line.from < line.to && types.get(columns[0]) === 'numeric'), `the term ${name} is no line`);
     checkSaved(
       columns.length > 0 && columns.every((column) => types.has(column)),
       `the term ${name} reads an unknown column`,
     );
     checkSaved(means.length === intercept.length && output in means, `the term ${name} has the wrong number of means`);
-    checkSaved(!covariance || center?.length === coefficients.length / means.length, `the term ${name} has no centre`);
+    checkSaved(
+      !covariance || center?.length === (coefficients.length - errors.length) / means.length,
+      `the term ${name} has no centre`,
+    );
+    checkSaved(!periods || periods.length === columns.length, `the term ${name} has the wrong number of periods`);
   }
-  const size = terms.reduce((total, { coefficients }) => total + coefficients.length / intercept.length, 1);
+  const size = terms.reduce((total, { center = [] }) => total + center.length, 1);
+  checkSaved(
+    (saved.voids ?? []).every(({ columns }) => columns.length === 2 && columns.every((name) => types.has(name))),
+    'a void reads an unknown column',
+  );
   const isFull =
     covariance?.length === intercept.length && covariance.every(({ length }) => length === (size * (size + 1)) / 2);
   checkSaved(!covariance || isFull, 'its covariance has the wrong size');
@@ -181,6 +200,7 @@ function modelShape(): Shape {
     'quantiles?': ['number'],
     'missing?': 'boolean',
     'special?': ['number'],
+    'cyclic?': 'boolean',
   };
   const term: Shape = {
     name: 'string',
@@ -197,6 +217,8 @@ function modelShape(): Shape {
     coefficients: ['number'],
     means: ['number'],
     'center?': ['number'],
+    'errors?': ['number'],
+    'periods?': ['number'],
   };
   const statistics: Shape = {
     rowCount: 'number',
@@ -246,6 +268,7 @@ function modelShape(): Shape {
     'covariance?': [['number']],
     'calibration?': calibrationShape(),
     'spreadInputs?': [input],
+    'voids?': [{ columns: ['string'], rows: ['string'] }],
     statistics,
     'details?': 'object',
     notes: ['string'],

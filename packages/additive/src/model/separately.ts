@@ -155,6 +155,7 @@ function placeTerm({ table, response }: PreparedData, stages: readonly Stage[], 
     details: term.details && Object.fromEntries(scaled),
     coefficients: spread(term.coefficients),
     means: spread(term.means),
+    errors: term.errors && spread(term.errors).map(Math.abs),
   };
 }
 

@@ -1,8 +1,10 @@
 // An additive model in words.
 import { printable, quote, type Loss, type TableInput } from '@summand/kernel';
 import { extent, sum } from '@summand/numerics';
+import { cycleWith, phaseText } from '../cycles.js';
 import { counted } from '../data/values.js';
 import { formatNumber, formatTable } from './format.js';
+import { spanOf } from './grid.js';
 import type { FitStatistics, InputProfile, SavedAdditive, TermSummary } from './saved.js';
 
 /** What a summary reads of a model. */
@@ -12,7 +14,8 @@ interface Summarised extends Pick<SavedAdditive, 'title' | 'target' | 'classes' 
   effect(name: string, options?: { at: TableInput }): { readonly estimate: Float64Array };
 }
 
-const MOST_LISTED = 40;
+/** Of more than `whole` terms, those with this share of the greatest importance get a row, within these bounds. */
+const LISTED = { whole: 12, share: 0.1, least: 8, most: 20 };
 const BARS = '▁▂▃▄▅▆▇█';
 
 export function summarize(model: Summarised, notes: readonly string[]): string {
@@ -71,20 +74,34 @@ function parameters({ options = {} }: Loss): string {
 function termTable(model: Summarised): string[] {
   const { terms } = model;
   if (terms.length === 0) return [];
-  const rows = terms
-    .slice(0, MOST_LISTED)
-    .map((term) => [
-      printable(term.name.length > 40 ? `${term.name.slice(0, 39)}…` : term.name),
-      term.kind,
-      term.degreesOfFreedom.toFixed(1),
-      formatNumber(term.importance),
-      shape(model, term),
-    ]);
+  const listed = leadingTerms(terms);
+  const rest = terms.filter((term) => !listed.includes(term));
+  const rows = listed.map((term) => [
+    printable(term.name.length > 40 ? `${term.name.slice(0, 39)}…` : term.name),
+    term.kind,
+    term.degreesOfFreedom.toFixed(1),
+    formatNumber(term.importance),
+    shape(model, term),
+  ]);
   return [
     ...formatTable([['Term', 'Kind', 'df', 'Importance', 'Effect'], ...rows], [2, 3]),
-    ...(terms.length > MOST_LISTED ? [`and ${counted(terms.length - MOST_LISTED, 'more term')}`] : []),
+    ...(rest.length > 0 ? [restText(rest)] : []),
     "Importance is the standard deviation of a term's contribution to the predictor.",
   ];
+}
+
+/** The terms that carry the model. A short list is given whole. */
+function leadingTerms(terms: readonly TermSummary[]): readonly TermSummary[] {
+  if (terms.length <= LISTED.whole || terms.some(({ output }) => output)) return terms.slice(0, LISTED.most);
+  const count = terms.filter(({ importance }) => importance >= LISTED.share * terms[0].importance).length;
+  const listed = Math.min(LISTED.most, Math.max(LISTED.least, count));
+  return terms.slice(0, listed + Number(terms.length === listed + 1));
+}
+
+function restText(rest: readonly TermSummary[]): string {
+  const names = rest.slice(0, LISTED.most).map(({ name }) => printable(name.slice(0, 40)));
+  const more = rest.length > names.length ? ', …' : '';
+  return `and ${counted(rest.length, 'smaller term')}, of importance ${formatNumber(rest[0].importance)} or less: ${names.join(', ')}${more}`;
 }
 
 function shape(model: Summarised, term: TermSummary): string {
@@ -112,8 +129,11 @@ function levelEffects(model: Summarised, term: TermSummary, levels: readonly str
 }
 
 /** Drawn and described over the middle nine tenths of the rows, since the ends rest on few of them. */
-function curve(model: Summarised, term: TermSummary, { name, quantiles, time }: InputProfile): string {
-  const [from, to] = quantiles![1] < quantiles![19] ? [quantiles![1], quantiles![19]] : [quantiles![0], quantiles![20]];
+function curve(model: Summarised, term: TermSummary, input: InputProfile): string {
+  const { name, quantiles, time } = input;
+  const [period] = term.periods ?? [];
+  const [from, to] =
+    !period && quantiles![1] < quantiles![19] ? [quantiles![1], quantiles![19]] : spanOf(input, period);
   const x = Float64Array.from({ length: 45 }, (_, k) => from + ((to - from) * k) / 44);
   const values = model.effect(term.name, { at: { [name]: x } }).estimate;
   const [least, greatest] = extent(values);
@@ -125,6 +145,13 @@ function curve(model: Summarised, term: TermSummary, { name, quantiles, time }: 
     time && Math.abs(value) < 8e15
       ? new Date(value).toISOString().slice(0, 10)
       : formatNumber(value, Math.min(12, 3 + Math.max(0, Math.floor(Math.log10(Math.abs(to) / (to - from))))));
+  if (period) {
+    const cycle = time && cycleWith(period);
+    const [high, low] = [greatest, least]
+      .map((value) => x[values.indexOf(value)])
+      .map((at) => (cycle ? phaseText(cycle, at) : place(at)));
+    return `${bars}  highest near ${high}, lowest near ${low}`;
+  }
   const slope = (values[44] - values[0]) / (to - from);
   if (term.kind === 'linear')
     return `${bars}  ${time ? `${signed(slope * 86_400_000)} a day` : `${signed(slope)} a unit`}`;

@@ -7,6 +7,8 @@ export interface Placed {
   readonly term: LearnedTerm;
   readonly center: readonly number[];
   readonly start: number;
+  /** Those of the functions that follow, which are independent of the rest. */
+  readonly errors?: readonly number[];
 }
 
 /** Rows are taken this many at a time, to bound the memory of their basis matrix. */
@@ -39,8 +41,26 @@ export function standardErrors(
         errors.subarray(k * rowCount + first, k * rowCount + first + batch.rowCount),
       ),
     );
+    for (const placed of terms)
+      ownErrors(placed, covariance.length, batch).forEach((run, k) =>
+        run.forEach((error, i) => (errors[k * rowCount + first + i] += error * error)),
+      );
   }
   return errors.map((variance) => Math.sqrt(Math.max(0, variance)));
+}
+
+function ownErrors({ term, center, errors }: Placed, outputs: number, table: Table): Float64Array[] {
+  if (!errors) return [];
+  const { block, gaps } = termRows(term, table);
+  const count = errors.length / outputs;
+  return Array.from({ length: outputs }, (_, k) => {
+    const beta = new Float64Array(block.size);
+    const run = new Float64Array(table.rowCount);
+    beta.set(errors.slice(k * count, (k + 1) * count), center.length);
+    block.multiply(beta, run);
+    for (const row of gaps) run[row] = 0;
+    return run;
+  });
 }
 
 function centredColumns({ term, center }: Placed, table: Table): Float64Array[] {

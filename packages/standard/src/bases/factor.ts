@@ -54,7 +54,7 @@ export function factorReader(): BasisReader<FactorState> {
 }
 
 /** The column as fresh codes into a list of labels, in which the empty label stands for a missing value. */
-function labelsOf(columns: readonly Column[]): { labels: string[]; codes: Int32Array } {
+export function labelsOf(columns: readonly Column[]): { labels: string[]; codes: Int32Array } {
   if (columns.length !== 1) throw new SummandError('incompatible', 'The basis "factor" takes one column.');
   const [column] = columns;
   const codes = new Int32Array(columnLength(column));

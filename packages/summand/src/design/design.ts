@@ -1,36 +1,37 @@
-import { takeRows, type TrainingData } from '@summand/additive';
-import { checkpoint, takeColumn, type Basis, type Block } from '@summand/kernel';
-import { addScaled, blockOf, sum, type BlockArena } from '@summand/numerics';
-import { featureValues } from './features.js';
+import { takeRows, type LearnedTerm, type TrainingData } from '@summand/additive';
+import { checkpoint, takeColumn, type Block, type Column } from '@summand/kernel';
+import { addScaled, blockOf, dot, sum, type BlockArena } from '@summand/numerics';
+import { placeOn, type Corners, type Placement } from '@summand/standard/internal';
+import { Grid } from '../lattice/grid.js';
+import type { Scale } from '../lattice/ruler.js';
+import { featureValues, type Feature } from './features.js';
+import { planVariables, type DesignSettings } from './plan.js';
 import { learnVariable, type Role, type Variable } from './variable.js';
 
-/** Functions that enter the model together, with coefficients of one prior variance. */
+/** Functions of one column that enter the model together, with coefficients of one prior variance. */
 export interface Part {
-  readonly role: Role | 'pair';
-  /** One, or the two of a pair. */
-  readonly variables: readonly Variable[];
+  readonly role: Role;
+  readonly variable: Variable;
+  /** The basis that its features draw on. It is the variable's, but for a step or a spike. */
+  readonly source: LearnedTerm;
+  readonly features: readonly Feature[];
   readonly size: number;
-}
-
-/** The columns to draw on, and the bases that the user gave some of them. */
-export interface DesignSettings {
-  readonly columns: readonly string[];
-  /** For every numeric column. */
-  readonly basis?: Basis;
-  /** For single columns. */
-  readonly bases?: readonly (readonly [string, Basis])[];
 }
 
 /** The blocks of a table with more cells than this are not kept from learning. */
 const MOST_KEPT_CELLS = 2e7;
 
-/** Every part that the search can use, on one set of rows. The values of a part are made when first asked for. */
+/** Everything that the search can use, on one set of rows. Values are made when they are first asked for. */
 export class Design {
   readonly rowCount: number;
   readonly partsOf: ReadonlyMap<Variable, readonly Part[]>;
-  private readonly pairs: Map<Variable, Map<Variable, Part>>;
-  private readonly blocks = new Map<Variable, Block>();
-  private readonly stored = new Map<Part | Variable, Float64Array[]>();
+  private readonly positions: ReadonlyMap<Variable, number>;
+  private readonly grids: Map<string, Grid>;
+  private readonly blocks = new WeakMap<LearnedTerm, Block>();
+  private readonly placements = new Map<Scale, Placement>();
+  private readonly nearest = new Map<Scale, Map<number, Int32Array>>();
+  private readonly partValues = new Map<Part, Float64Array[]>();
+  private readonly gridCorners = new Map<Grid, Corners>();
 
   /** @param source The design of which this one is some rows. `data` then holds none of the predictors. */
   private constructor(
@@ -38,79 +39,64 @@ export class Design {
     readonly variables: readonly Variable[],
     private readonly source?: { readonly design: Design; readonly rows: Int32Array; readonly arena?: BlockArena },
   ) {
+    const partsOf = (variable: Variable): Part[] =>
+      [...variable.groups].map(([role, features]) => ({
+        role,
+        variable,
+        source: variable.term,
+        features,
+        size: features.length,
+      }));
     this.rowCount = data.response.values.length;
-    this.pairs = source?.design.pairs ?? new Map();
-    this.partsOf =
-      source?.design.partsOf ??
-      new Map(
-        variables.map((variable) => [
-          variable,
-          [...variable.groups].map(([role, { length }]) => ({ role, variables: [variable], size: length })),
-        ]),
-      );
+    this.partsOf = source?.design.partsOf ?? new Map(variables.map((variable) => [variable, partsOf(variable)]));
+    this.positions = source?.design.positions ?? new Map(variables.map((variable, j) => [variable, j]));
+    this.grids = source?.design.grids ?? new Map();
   }
 
   static async learn(data: TrainingData, settings: DesignSettings, signal?: AbortSignal): Promise<Design> {
-    const { columns } = settings;
-    const bases = new Map(settings.bases);
     const { rowCount } = data.table;
     const total = sum(data.response.weights);
     const shares = data.response.weights.map((weight) => weight / total);
+    const plans = planVariables(data.table, settings);
     const variables: Variable[] = [];
-    const blocks = new Map<Variable, Block>();
-    for (const [j, name] of columns.entries()) {
-      const given = bases.get(name) ?? (data.table.column(name).type === 'numeric' ? settings.basis : undefined);
-      const { block, ...variable } = learnVariable(data, name, shares, given);
-      if (variable.groups.size > 0) variables.push(variable);
-      if (rowCount * columns.length <= MOST_KEPT_CELLS) blocks.set(variable, block);
+    const blocks = new Map<LearnedTerm, Block>();
+    for (const [j, plan] of plans.entries()) {
+      const { block, ...variable } = learnVariable(data, plan, shares);
+      if (variable.groups.size > 0 || variable.isWide) variables.push(variable);
+      if (rowCount * plans.length <= MOST_KEPT_CELLS) blocks.set(variable.term, block);
       if (j % Math.ceil(2 ** 16 / rowCount) === 0) await checkpoint(signal);
     }
     const learned = new Design(data, variables);
-    blocks.forEach((block, variable) => learned.blocks.set(variable, block));
+    blocks.forEach((block, term) => learned.blocks.set(term, block));
     return learned;
   }
 
-  /** The same parts on some of the rows. */
+  /** The same on some of the rows. */
   on(rows: Int32Array, arena?: BlockArena): Design {
     return new Design(takeRows(this.data, rows, []), this.variables, { design: this, rows, arena });
   }
 
-  block(variable: Variable): Block {
-    if (!this.blocks.has(variable)) {
-      const { source } = this;
-      const { basis, state, name } = variable.term;
-      const column = source
-        ? takeColumn(source.design.data.table.column(name), source.rows)
-        : this.data.table.column(name);
-      const make = (): Block => blockOf(basis, state, [column]);
-      this.blocks.set(variable, source?.arena ? source.arena.hold(make) : make());
-    }
-    return this.blocks.get(variable)!;
+  positionOf(variable: Variable): number {
+    return this.positions.get(variable)!;
   }
 
-  /** The interaction of two variables, in the order of the table. */
-  pair(a: Variable, b: Variable): Part {
-    const [first, second] = this.variables.indexOf(a) < this.variables.indexOf(b) ? [a, b] : [b, a];
-    if (!this.pairs.has(first)) this.pairs.set(first, new Map());
-    const known = this.pairs.get(first)!;
-    if (!known.has(second))
-      known.set(second, { role: 'pair', variables: [first, second], size: first.margin.length * second.margin.length });
-    return known.get(second)!;
+  column({ columns: [name] }: LearnedTerm): Column {
+    const { source } = this;
+    return source ? takeColumn(source.design.data.table.column(name), source.rows) : this.data.table.column(name);
+  }
+
+  block(term: LearnedTerm): Block {
+    return remembered(this.blocks, term, () => {
+      const make = (): Block => blockOf(term.basis, term.state, [this.column(term)]);
+      return this.source?.arena ? this.source.arena.hold(make) : make();
+    });
   }
 
   /** A vector for each function of the part. */
   values(part: Part): Float64Array[] {
-    const {
-      role,
-      variables: [variable, other],
-    } = part;
-    return this.remembered(part, () => {
-      if (role !== 'pair')
-        return variable.groups.get(role)!.map((feature) => featureValues(this.block(variable), feature, this.rowCount));
-      return this.marginValues(variable).flatMap((left) =>
-        this.marginValues(other).map((right) => product(left, right)),
-      );
-    });
+    return remembered(this.partValues, part, () =>
+      part.features.map((feature) => featureValues(this.block(part.source), feature, this.rowCount)),
+    );
   }
 
   /** A column of ones, and then the parts' values. */
@@ -119,65 +105,89 @@ export class Design {
     const matrix = out ?? new Float64Array(rowCount * parts.reduce((size, part) => size + part.size, 1));
     let end = rowCount;
     matrix.fill(1, 0, end);
-    for (const part of parts) this.writePart(part, matrix.subarray(end, (end += part.size * rowCount)));
+    for (const { source, features } of parts)
+      for (const { weights, mean } of features)
+        this.block(source).multiply(weights, matrix.subarray(end, (end += rowCount)).fill(-mean));
     return matrix;
   }
 
-  /** Writes the part's values end to end. A batch is read once, so it does not store them. */
-  private writePart(part: Part, out: Float64Array): void {
-    const {
-      role,
-      variables: [variable],
-    } = part;
-    const { rowCount } = this;
-    if (!this.source || role === 'pair' || this.stored.has(part))
-      return this.values(part).forEach((values, j) => out.set(values, j * rowCount));
-    variable.groups
-      .get(role)!
-      .forEach(({ weights, mean }, j) =>
-        this.block(variable).multiply(weights, out.subarray(j * rowCount, (j + 1) * rowCount).fill(-mean)),
-      );
-  }
-
-  /** Adds the part, with these coefficients, to `out`. */
-  addPart(part: Part, beta: Float64Array, out: Float64Array): void {
-    const {
-      role,
-      variables: [variable],
-    } = part;
-    if (role === 'pair' || part.size === 1)
-      return this.values(part).forEach((values, j) => addScaled(out, beta[j], values));
-    const block = this.block(variable);
-    const weights = new Float64Array(block.size);
+  /** Adds the parts, with the coefficients of predictor k, to `out`. Each basis is read once. */
+  addParts(parts: ReadonlyMap<Part, Float64Array>, k: number, out: Float64Array): void {
+    const weights = new Map<LearnedTerm, Float64Array>();
     let mean = 0;
-    variable.groups.get(role)!.forEach((feature, j) => {
-      addScaled(weights, beta[j], feature.weights);
-      mean += beta[j] * feature.mean;
-    });
-    block.multiply(weights, out);
+    for (const [{ source, features, size }, beta] of parts) {
+      const own = remembered(weights, source, () => new Float64Array(features[0].weights.length));
+      features.forEach((feature, j) => {
+        addScaled(own, beta[k * size + j], feature.weights);
+        mean += beta[k * size + j] * feature.mean;
+      });
+    }
+    for (const [source, own] of weights) this.block(source).multiply(own, out);
     for (let i = 0; i < out.length; i++) out[i] -= mean;
   }
 
-  marginValues(variable: Variable): Float64Array[] {
-    return this.remembered(variable, () =>
-      variable.margin.map((feature) => featureValues(this.block(variable), feature, this.rowCount)),
+  /** The products of a vector with the columns of {@link matrix}. */
+  products(parts: readonly Part[], vector: Float64Array): Float64Array {
+    const byBasis = new Map<LearnedTerm, Float64Array>();
+    const products = [sum(vector)];
+    for (const { source, features } of parts) {
+      const sums = remembered(byBasis, source, () => {
+        const out = new Float64Array(features[0].weights.length);
+        this.block(source).transposeMultiply(vector, out);
+        return out;
+      });
+      for (const { weights, mean } of features) products.push(dot(weights, sums) - mean * products[0]);
+    }
+    return Float64Array.from(products);
+  }
+
+  grid(variables: readonly Variable[], depths: readonly number[]): Grid {
+    const key = `${variables.map((variable) => this.positionOf(variable))} ${depths}`;
+    return remembered(this.grids, key, () => new Grid(variables, depths));
+  }
+
+  corners(grid: Grid): Corners {
+    const place = (variable: Variable, k: number): Placement => this.placement(variable, grid.depths[k]);
+    return remembered(this.gridCorners, grid, () => grid.corners(grid.variables.map(place)));
+  }
+
+  /** The node nearest to each row. All from the last of `count` on are one. */
+  cells(variable: Variable, depth: number, count: number): Int32Array {
+    const scale = variable.ruler().at(depth);
+    return remembered(
+      remembered(this.nearest, scale, () => new Map()),
+      count,
+      () => {
+        const { nodes, shares } = this.placement(variable, depth);
+        const cells = new Int32Array(nodes.length);
+        for (let i = 0; i < cells.length; i++)
+          cells[i] =
+            shares && shares[i] > 0.5
+              ? (nodes[i] + 1) % scale.positions.length
+              : Math.max(0, Math.min(count - 1, nodes[i]));
+        return cells;
+      },
     );
   }
 
-  /** Frees the values of all other parts. */
-  keepOnly(parts: readonly Part[]): void {
-    const kept = new Set<unknown>(parts);
-    for (const key of this.stored.keys()) if ('role' in key && !kept.has(key)) this.stored.delete(key);
+  /** Frees the values of all parts, and the corners of all other grids. */
+  keepOnly(grids: readonly Grid[]): void {
+    this.partValues.clear();
+    for (const grid of this.gridCorners.keys()) if (!grids.includes(grid)) this.gridCorners.delete(grid);
   }
 
-  private remembered(key: Part | Variable, make: () => Float64Array[]): Float64Array[] {
-    if (!this.stored.has(key)) this.stored.set(key, make());
-    return this.stored.get(key)!;
+  private placement(variable: Variable, depth: number): Placement {
+    const scale = variable.ruler().at(depth);
+    return remembered(this.placements, scale, () => placeOn(scale.axis, this.column(variable.term)));
   }
 }
 
-function product(left: Float64Array, right: Float64Array): Float64Array {
-  const values = new Float64Array(left.length);
-  for (let i = 0; i < values.length; i++) values[i] = left[i] * right[i];
-  return values;
+function remembered<Key, Value>(
+  store: { get(key: Key): Value | undefined; set(key: Key, value: Value): unknown },
+  key: Key,
+  make: () => Value,
+): Value {
+  let value = store.get(key);
+  if (value === undefined) store.set(key, (value = make()));
+  return value;
 }

@@ -1,6 +1,6 @@
 // Functions of a column, as weighted sums of the functions of its basis.
 import type { Block } from '@summand/kernel';
-import { dot } from '@summand/numerics';
+import { dot, gramOf } from '@summand/numerics';
 import { times } from '@summand/numerics/internal';
 
 /** A function of a column: weights on its basis, less a mean. */
@@ -24,6 +24,13 @@ export class Moments {
     readonly gram: Float64Array,
     readonly means: Float64Array,
   ) {}
+
+  /** `shares` are row weights that sum to 1. */
+  static of(block: Block, shares: Float64Array): Moments {
+    const means = new Float64Array(block.size);
+    block.transposeMultiply(shares, means);
+    return new Moments(gramOf(block, shares), means);
+  }
 
   covariance(a: Float64Array, b: Float64Array): number {
     return dot(a, times(this.gram, b.length, b)) - dot(a, this.means) * dot(b, this.means);

@@ -12,22 +12,38 @@ export interface Rows {
   batches(): Iterable<Design>;
   /** The design on all the rows, or on a random sample of them if they come in batches. */
   readonly sample: Design;
+  /** The same with a larger sample, on which lattices are chosen. They need only a few numbers for each row. */
+  readonly detail: Design;
 }
 
 /** Few enough that a batch's vectors stay in cache. */
 const BATCH_ROWS = 4096;
 
 export function allRows(design: Design): Rows {
-  return { rowCount: design.rowCount, observations: observationCount(design.data.response), batches: () => [design], sample: design };
+  return {
+    rowCount: design.rowCount,
+    observations: observationCount(design.data.response),
+    batches: () => [design],
+    sample: design,
+    detail: design,
+  };
 }
 
-export function batchedRows(design: Design, rows: Int32Array, sample: Design): Rows {
+export function batchedRows(
+  design: Design,
+  rows: Int32Array,
+  { sample, detail }: Pick<Rows, 'sample' | 'detail'>,
+): Rows {
   const count = Math.ceil(rows.length / BATCH_ROWS);
   const edge = (k: number): number => Math.round((k * rows.length) / count);
   return {
     rowCount: rows.length,
-    observations: observationCount({ ...design.data.response, weights: takeValues(design.data.response.weights, rows) }),
+    observations: observationCount({
+      ...design.data.response,
+      weights: takeValues(design.data.response.weights, rows),
+    }),
     sample,
+    detail,
     *batches() {
       const arena = new BlockArena();
       for (let k = 0; k < count; k++, arena.reset()) yield design.on(rows.subarray(edge(k), edge(k + 1)), arena);

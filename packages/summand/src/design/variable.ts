@@ -1,95 +1,100 @@
 // One column as the search sees it: a basis, and a few groups of functions within it.
 import { learnTerm, planColumn, type LearnedTerm, type TrainingData } from '@summand/additive';
-import { quote, type Basis, type Block } from '@summand/kernel';
-import { addScaled, blockOf, gramOf } from '@summand/numerics';
+import { hasMissing } from '@summand/additive/internal';
+import type { Basis, Block, Column } from '@summand/kernel';
+import { addScaled, blockOf } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
-import { bspline, factor } from '@summand/standard';
+import { bspline, factor, fourier } from '@summand/standard';
+import { rulerOf, type Ruler } from '../lattice/ruler.js';
 import { Moments, normalised, rescaled, type Feature } from './features.js';
 import { givenShapes } from './given-shapes.js';
+import type { VariablePlan } from './plan.js';
 import { curveShapes, type CurveShapes, type SplineState } from './shapes.js';
 
-/** `gap` marks the rows where a number is missing, or is a code. */
-export type Role = 'line' | 'ramp' | 'waves' | 'gap' | 'levels';
+/** `gap` marks the rows where a number is missing, or is a code. A `spike` marks a value that many rows share. */
+export type Role = 'line' | 'ramp' | 'waves' | 'gap' | 'levels' | 'step' | 'spike';
 
-export interface Variable {
+export interface Variable extends Pick<VariablePlan, 'period' | 'direction' | 'isForced'> {
   readonly term: LearnedTerm;
   /** The variances of a group's features sum to 1. */
   readonly groups: ReadonlyMap<Role, readonly Feature[]>;
-  /** The features that it brings to a pair, the plainest first. */
-  readonly margin: readonly Feature[];
+  /** How many functions of the basis draw the curve. The rest mark codes and missing values. */
+  readonly curveSize: number;
+  /** A factor with so many levels that it enters as a lattice, and has no groups. */
+  readonly isWide: boolean;
+  /** Whether its curve may take any shape: the user gave it neither a basis nor a direction. */
+  readonly isFree: boolean;
   /** What the user should know if the column is selected. */
   readonly warnings: readonly string[];
+  ruler(): Ruler;
 }
 
-type Features = Pick<Variable, 'groups' | 'margin'>;
+type Groups = Variable['groups'];
 
 /** A column is skewed if its correlation with its ramp is below this. */
 const STRAIGHT = 0.98;
-/** A pair gets this many waves from each side, each at half the height of the one before. */
-const MARGIN_WAVES = 2;
-/** The rarer levels of a factor with more than this many share one effect. */
-const MOST_LEVELS = 60;
-const MOST_MARGIN_LEVELS = 8;
+const MOST_LEVELS = 32;
 
-/** `shares` are row weights that sum to 1. `given` is the user's basis for the column. */
+/** `shares` are row weights that sum to 1. */
 export function learnVariable(
   data: TrainingData,
-  name: string,
+  plan: VariablePlan,
   shares: Float64Array,
-  given?: Basis,
 ): Variable & { block: Block } {
-  const column = data.table.column(name);
+  const { name, period, direction, isForced, basis: given } = plan;
+  const column = data.table.column(plan.column);
   const warnings: string[] = [];
   const waveCount = Math.min(20, Math.round(2.4 * data.table.rowCount ** 0.2));
-  const basis = given ?? (column.type === 'factor' ? factor() : bspline({ df: waveCount + 5, outliers: 'clamp' }));
-  const term = learnTerm(planColumn(data, name, basis), data, (message) => warnings.push(message));
+  const basis = given ?? ownBasis(column, waveCount, period);
+  const term = learnTerm({ ...planColumn(data, plan.column, basis), name }, data, (message) => warnings.push(message));
   const block = blockOf(term.basis, term.state, [column]);
-  const means = new Float64Array(block.size);
-  block.transposeMultiply(shares, means);
-  if (column.type === 'factor' && !given) {
-    if (block.size > MOST_LEVELS)
-      warnings.push(
-        `Column ${quote(name)} has ${block.size} levels. All but the ${MOST_LEVELS} most common share one effect.`,
-      );
-    return { term, block, warnings, ...levelFeatures(commonLevels(means)) };
-  }
-  const moments = new Moments(gramOf(block, shares), means);
-  if (column.type === 'factor' || basis.categorical)
-    return { term, block, warnings, ...levelFeatures(range(block.size).map((j) => moments.single(j))) };
-
+  const isLabels = column.type === 'factor' || basis.categorical === true;
   // The last functions mark the codes, and then the missing values.
-  const marks = term.basis === basis ? 0 : 1 + (column.special?.length ?? 0);
-  const hasGaps = marks > 0;
-  const shapes = given
-    ? givenShapes({ ...term, column, block, size: block.size - marks }, moments, shares)
-    : curveShapes(
-        (hasGaps ? (term.state as { inner: unknown }).inner : term.state) as SplineState,
-        waveCount,
-        block.size,
-      );
-  const gap = normalised(range(marks).map((k) => moments.single(block.size - 1 - k)));
-  return { term, block, warnings, ...curveFeatures(shapes, gap, moments) };
+  const marks = term.basis === basis || isLabels ? 0 : 1 + (column.special?.length ?? 0);
+  const curveSize = block.size - marks;
+  const isWide = isLabels && !given && block.size > MOST_LEVELS;
+
+  function learnGroups(): Groups {
+    const moments = Moments.of(block, shares);
+    const singles = (from: number, to: number): Feature[] => range(to - from).map((j) => moments.single(from + j));
+    if (column.type === 'factor' || isLabels) return nonEmpty([['levels', normalised(singles(0, block.size))]]);
+    const gap = normalised(singles(curveSize, block.size));
+    if (given)
+      return curveGroups(givenShapes({ ...term, column, block, size: curveSize }, moments, shares), gap, moments);
+    if (period) return cycleGroups(singles(0, curveSize), name === plan.column ? gap : []);
+    const state = marks > 0 ? (term.state as { inner: unknown }).inner : term.state;
+    return curveGroups(curveShapes(state as SplineState, waveCount, block.size), gap, moments);
+  }
+  let ruler: Ruler | undefined;
+  return {
+    ...{ term, block, warnings, period, direction, isForced, curveSize, isWide },
+    groups: isWide ? new Map() : learnGroups(),
+    isFree: !isLabels && !given && direction === undefined,
+    ruler: () => (ruler ??= rulerOf(column, isLabels, hasMissing(column), period)),
+  };
 }
 
-function commonLevels(shares: Float64Array): Feature[] {
-  const common = [...shares.keys()].sort((a, b) => shares[b] - shares[a]).slice(0, MOST_LEVELS);
-  return common.map((level) => ({
-    weights: shares.map((_, k) => Number(k === level)),
-    mean: shares[level],
-    variance: shares[level] * (1 - shares[level]),
-  }));
+function ownBasis(column: Column, waveCount: number, period?: number): Basis {
+  if (column.type === 'factor') return factor();
+  return period
+    ? fourier({ period, df: 2 * Math.ceil(waveCount / 2) })
+    : bspline({ df: waveCount + 5, outliers: 'clamp' });
 }
 
-function levelFeatures(features: readonly Feature[]): Features {
-  const levels = normalised(features);
-  return { groups: nonEmpty([['levels', levels]]), margin: normalised(levels.slice(0, MOST_MARGIN_LEVELS)) };
+/** The heights of the harmonics fall as a periodic cubic spline expects. */
+function cycleGroups(harmonics: readonly Feature[], gap: Feature[]): Groups {
+  const waves = harmonics.map((feature, j) => rescaled(feature, 1 / (1 + Math.floor(j / 2)) ** 2));
+  return nonEmpty([
+    ['waves', normalised(waves)],
+    ['gap', gap],
+  ]);
 }
 
-function curveFeatures(shapes: CurveShapes | undefined, gap: Feature[], moments: Moments): Features {
+function curveGroups(shapes: CurveShapes | undefined, gap: Feature[], moments: Moments): Groups {
   const [line, ramp] = [shapes?.line, shapes?.ramp].map((weights) =>
     normalised(weights ? [moments.feature(weights)] : []),
   );
-  if (!shapes || ramp.length === 0) return { groups: nonEmpty([['gap', gap]]), margin: gap };
+  if (!shapes || ramp.length === 0) return nonEmpty([['gap', gap]]);
   const isSkewed = line.length === 0 || moments.covariance(line[0].weights, ramp[0].weights) < STRAIGHT;
   const [trend] = isSkewed ? ramp : line;
   const waves = normalised(
@@ -98,21 +103,14 @@ function curveFeatures(shapes: CurveShapes | undefined, gap: Feature[], moments:
       return moments.feature(weights);
     }),
   );
-  const margin = normalised([
-    ramp[0],
-    ...waves.slice(0, MARGIN_WAVES).map((wave, m) => rescaled(wave, 0.5 ** (m + 1) / Math.sqrt(wave.variance))),
+  return nonEmpty([
+    ['line', line],
+    ['ramp', isSkewed ? ramp : []],
+    ['waves', waves],
+    ['gap', gap],
   ]);
-  return {
-    groups: nonEmpty([
-      ['line', line],
-      ['ramp', isSkewed ? ramp : []],
-      ['waves', waves],
-      ['gap', gap],
-    ]),
-    margin,
-  };
 }
 
-function nonEmpty(groups: [Role, Feature[]][]): Map<Role, Feature[]> {
+function nonEmpty(groups: [Role, Feature[]][]): Groups {
   return new Map(groups.filter(([, features]) => features.length > 0));
 }

@@ -114,7 +114,7 @@ export class LocalModel {
   }
 
   /** The minimum of the model. */
-  solution(): Coefficients {
+  solution(): Omit<Coefficients, 'lattices'> {
     const read = (part: Part): Float64Array =>
       Float64Array.from({ length: this.sweeps.length * part.size }, (_, at) =>
         this.sweeps[Math.floor(at / part.size)].response(this.starts.get(part)! + (at % part.size)),
@@ -123,6 +123,11 @@ export class LocalModel {
       intercept: this.intercept.map((value, k) => value + this.sweeps[k].response(0)),
       parts: new Map([...this.variances.keys()].map((part) => [part, read(part)])),
     };
+  }
+
+  /** The prior precision of the intercept, and then of each function of these parts. */
+  ridges(parts: readonly Part[]): Float64Array {
+    return Float64Array.from([0, ...parts.flatMap((part) => part.features.map(() => 1 / this.variances.get(part)!))]);
   }
 
   /** For each predictor, the inverse Hessian over the intercept and then these parts, which are all that are in. */

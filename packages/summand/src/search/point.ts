@@ -1,7 +1,8 @@
 import { likelihoodOf } from '@summand/additive/internal';
 import { addScaled, dot, scale, sum } from '@summand/numerics';
 import { fitIntercepts, scoreSquares, type Accepts, type Likelihood } from '@summand/solver/internal';
-import type { Design, Part } from '../design/design.js';
+import { cornerBlock } from '@summand/standard/internal';
+import type { Design } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
 import type { Coefficients } from '../design/terms.js';
 
@@ -9,7 +10,7 @@ import type { Coefficients } from '../design/terms.js';
 export interface Batch {
   readonly design: Design;
   readonly loss: number;
-  /** The sum of the parts in each row. */
+  /** The sum of the parts in each row, without the lattices. */
   readonly fitted: Float64Array[];
   readonly gradient: Float64Array[];
   readonly curvature: Float64Array[];
@@ -26,6 +27,8 @@ export interface Point extends Coefficients {
   /** Rows that come in several batches are evaluated anew at each call. */
   batches(): Iterable<Batch>;
   sample(): Batch;
+  /** The rows on which lattices are chosen. */
+  detail(): Batch;
 }
 
 /** The totals of some vectors that each batch gives. */
@@ -54,13 +57,15 @@ export class Evaluator {
     this.outputs = this.likelihood.outputs;
   }
 
-  at({ intercept, parts }: Coefficients): Point {
+  at({ intercept, parts, lattices }: Coefficients): Point {
     const { rows } = this;
-    let kept: Batch | undefined;
-    const evaluate = (design: Design): Batch =>
-      design === rows.sample
-        ? (kept ??= this.evaluate(design, { intercept, parts }))
-        : this.evaluate(design, { intercept, parts });
+    const coefficients = { intercept, parts, lattices };
+    const kept = new Map<Design, Batch>();
+    const evaluate = (design: Design): Batch => {
+      const batch = kept.get(design) ?? this.evaluate(design, coefficients);
+      if (design === rows.sample) kept.set(design, batch);
+      return batch;
+    };
     function* batches(): Iterable<Batch> {
       for (const design of rows.batches()) yield evaluate(design);
     }
@@ -76,14 +81,14 @@ export class Evaluator {
         squares += response.weightsAre === 'counts' ? sum(scoreSquares(response, run)) : dot(run, run);
       });
     }
-    return { intercept, parts, loss, slopes, curvatures, squares, batches, sample: () => evaluate(rows.sample) };
+    const [sample, detail] = [rows.sample, rows.detail].map((design) => () => evaluate(design));
+    return { ...coefficients, loss, slopes, curvatures, squares, batches, sample, detail };
   }
 
   /** The best fit with no parts. */
   nullPoint(): Point {
-    const parts = new Map<Part, Float64Array>();
     const at = (intercept: Float64Array): Point & { value: number } => {
-      const point = this.at({ intercept, parts });
+      const point = this.at({ intercept, parts: new Map(), lattices: new Map() });
       return { ...point, value: point.loss };
     };
     const onSample = at(this.likelihood.nullFit.intercept);
@@ -110,24 +115,32 @@ export class Evaluator {
     if (dispersion !== undefined && (response.classes || loss.coupled)) return dispersion;
     const count = Math.max(this.rows.rowCount, this.rows.observations);
     const left = Math.max(1, count - degreesOfFreedom / this.outputs - 1);
-    return Math.max(dispersion === undefined || !loss.dispersion ? Number.MIN_VALUE : dispersion, ((squares / sum(curvatures)) * count) / left);
+    return Math.max(
+      dispersion === undefined || !loss.dispersion ? Number.MIN_VALUE : dispersion,
+      ((squares / sum(curvatures)) * count) / left,
+    );
   }
 
   /** Coefficients times a power of each predictor's unit. The first power puts them on the scale of the predictors. */
-  inUnits({ intercept, parts }: Coefficients, power: number): Coefficients {
+  inUnits({ intercept, parts, lattices }: Coefficients, power: number): Coefficients {
     const convert = (values: Float64Array): Float64Array => this.likelihood.inUnits(values.slice(), power);
-    return { intercept: convert(intercept), parts: new Map([...parts].map(([part, beta]) => [part, convert(beta)])) };
+    const convertAll = <Key>(map: ReadonlyMap<Key, Float64Array>): Map<Key, Float64Array> =>
+      new Map([...map].map(([key, values]) => [key, convert(values)]));
+    return { intercept: convert(intercept), parts: convertAll(parts), lattices: convertAll(lattices) };
   }
 
-  private evaluate(design: Design, { intercept, parts }: Coefficients): Batch {
+  private evaluate(design: Design, { intercept, parts, lattices }: Coefficients): Batch {
     const { rowCount, data } = design;
     const isSample = design === this.rows.sample;
     const likelihood = isSample ? this.likelihood : likelihoodOf(data, ACCEPTS, this.likelihood.units);
     const fitted = Array.from(intercept, () => new Float64Array(rowCount));
-    for (const [part, beta] of parts)
-      fitted.forEach((run, k) => design.addPart(part, beta.subarray(k * part.size, (k + 1) * part.size), run));
     const whole = likelihood.constant(intercept);
-    likelihood.runs(whole).forEach((run, k) => addScaled(run, 1, fitted[k]));
+    likelihood.runs(whole).forEach((run, k) => {
+      design.addParts(parts, k, fitted[k]);
+      addScaled(run, 1, fitted[k]);
+      for (const [{ grid }, values] of lattices)
+        cornerBlock(design.corners(grid), grid.size).multiply(values.subarray(k * grid.size, (k + 1) * grid.size), run);
+    });
     const { loss, gradient, curvature } = likelihood.at(whole);
     scale(curvature, this.calibration);
     if (likelihood.isLocation) curvature.set(likelihood.steadyCurvature(whole, curvature));

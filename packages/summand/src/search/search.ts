@@ -1,19 +1,24 @@
-// The search for a sparse model with the greatest marginal likelihood. Each round screens the parts that are out, takes
-// steps on a quadratic model of the most promising ones, and moves the coefficients to their new mode.
+// The search for a sparse model with the greatest marginal likelihood. A round among the parts screens those that are
+// out, takes steps on a quadratic model of the most promising ones, and moves the coefficients to their new mode. A
+// round among the lattices weighs each against the residuals of the rest.
 import type { AdditiveFit } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
+import { norm, sum } from '@summand/numerics';
 import { dependentBlocks } from '@summand/numerics/internal';
 import type { Design, Part } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
-import { toAdditiveFit, type Coefficients } from '../design/terms.js';
+import { termsOf, toAdditiveFit, type Coefficients } from '../design/terms.js';
 import type { Variable } from '../design/variable.js';
-import { bestVariance } from './evidence.js';
+import { distinctSets, offersFor, strayPairs, type PairChoice } from '../lattice/offers.js';
+import { Residuals } from '../lattice/residuals.js';
+import { addLattices, reviseLattices, type LatticeRules } from '../lattice/revise.js';
 import { designEffects, varianceInflation } from './inflation.js';
+import { Jumps } from './jumps.js';
 import { crossProducts, LocalModel } from './local-model.js';
-import { findMode } from './mode.js';
+import { findMode, latticePenalty } from './mode.js';
 import { Evaluator, type Point } from './point.js';
-import { Prices } from './prices.js';
-import { screenColumns, screenPairs } from './screen.js';
+import { Prices, type Market } from './prices.js';
+import { promise, screenColumns } from './screen-columns.js';
 import { stepwise, type StepRules } from './stepwise.js';
 
 /** A model that the search has reached. */
@@ -22,59 +27,38 @@ export interface Found {
   /** The prior variance of each part that is in, for each unit of dispersion. */
   readonly variances: ReadonlyMap<Part, number>;
   readonly dispersion: number;
-  /** Of the parts. */
+  /** Of the parts and the lattices. */
   readonly degreesOfFreedom: number;
 }
 
-/** Which pairs to try: none, those that look promising, or the listed ones. */
-export type PairChoice = 'none' | 'search' | readonly Part[];
-
 /** How many columns may enter at the price of the last of them. */
 const CREDIT = 4;
-/** On a logit or log scale, the rate of the prior on a part's size. It keeps separated classes finite. */
-const RESTRAINT = 0.5;
+/**
+ * The rate of an exponential prior on the size of a term: on a logit or log scale, and otherwise in standard deviations
+ * of the target. It keeps separated classes finite, and makes large terms that cancel each other pay for their size.
+ */
+const RESTRAINT = { link: 1, target: 2 };
 const MOST_ROUNDS = 12;
+const MOST_LATTICE_ROUNDS = 4;
 /** The functions of the parts that are out and are weighed exactly in a round. */
 const POOL_WIDTH = 90;
-const POOL_PAIRS = 10;
-/** The most columns in the model whose pairs are screened in full. */
-const MOST_PARENTS = 24;
-/** Multiplications to spend on pairs of columns that are not both in the model. */
-const PAIR_SCAN_WORK = 5e7;
 const MOST_PARTS = 200;
 
 export class Search {
   readonly evaluator: Evaluator;
   readonly start: Found;
-  readonly restraint: number;
+  private readonly jumps: Jumps;
+  private readonly refused = new Map<string, number>();
 
   constructor(
     readonly design: Design,
-    private readonly rows: Rows,
+    readonly rows: Rows,
     private readonly signal?: AbortSignal,
   ) {
     this.evaluator = new Evaluator(rows);
     const point = this.evaluator.nullPoint();
     this.start = { point, variances: new Map(), degreesOfFreedom: 0, dispersion: this.evaluator.dispersion(point, 0) };
-    this.restraint = design.data.loss.dispersion === undefined || design.data.response.relativeWeights ? 0 : RESTRAINT;
-  }
-
-  /** Goes on from a model until no part is worth adding or dropping. */
-  async run(from: Found, pairs: PairChoice, leastRank: number = 1): Promise<Found> {
-    let found = from;
-    const strays = pairs === 'search' ? this.strayPairs(from) : [];
-    for (let round = 0; round < MOST_ROUNDS; round++) {
-      await checkpoint(this.signal);
-      const named = new Set(typeof pairs === 'string' ? [] : pairs);
-      const offered = pairs === 'search' ? [...strays, ...this.likelyPairs(found)] : [...named];
-      const pool = [...new Set([...found.variances.keys(), ...this.likelyParts(found), ...offered])];
-      this.rows.sample.keepOnly(pool);
-      const local = this.localModel(pool, found);
-      const { moves, gained } = stepwise(local, this.rules(local, found, named, leastRank));
-      found = this.moved(local, found);
-      if (moves === 0 && gained < 0.5) break;
-    }
-    return found;
+    this.jumps = new Jumps(design);
   }
 
   /**
@@ -82,14 +66,59 @@ export class Search {
    * first takes columns on credit, and then drops those that the ones it found do not pay for.
    */
   async mainEffects(): Promise<Found> {
-    const onCredit = await this.run(this.start, 'none', CREDIT);
+    const onCredit = await this.amongParts(this.start, { leastRank: CREDIT });
     const count = this.byStrength(onCredit).length;
-    return count === 0 || count >= CREDIT ? onCredit : this.run(onCredit, 'none');
+    const smooth = count === 0 || count >= CREDIT ? onCredit : await this.amongParts(onCredit);
+    return this.amongLattices(await this.withJumps(smooth), 'none');
   }
 
-  /** Coefficients of this search as the terms of a model. */
-  toFit(coefficients: Coefficients, degreesOfFreedom?: ReadonlyMap<Part, number>): AdditiveFit {
-    return toAdditiveFit(this.design, this.evaluator.inUnits(coefficients, 1), degreesOfFreedom);
+  /** Goes on from a model until no part is worth adding or dropping. The lattices keep their shapes. */
+  async amongParts(
+    from: Found,
+    { leastRank = 1, rounds = MOST_ROUNDS, offered = [] as readonly Part[] } = {},
+  ): Promise<Found> {
+    let found = from;
+    for (let round = 0; round < rounds; round++) {
+      await checkpoint(this.signal);
+      const pool = [...new Set([...found.variances.keys(), ...this.likelyParts(found), ...offered])];
+      this.rows.sample.keepOnly([...found.point.lattices.keys()].map(({ grid }) => grid));
+      const local = this.localModel(pool, found);
+      const { moves, gained } = stepwise(local, this.stepRules(local, found, leastRank));
+      found = this.moved(local, found);
+      if (moves === 0 && gained < 0.5) break;
+    }
+    return found;
+  }
+
+  /** Goes on until no lattice is worth adding or dropping. After each round the parts are weighed again. */
+  async amongLattices(from: Found, pairs: PairChoice): Promise<Found> {
+    let found = from;
+    for (let round = 0; round < MOST_LATTICE_ROUNDS; round++) {
+      await checkpoint(this.signal);
+      const residuals = new Residuals(found.point.detail());
+      const strays = pairs === 'search' && round === 0 ? strayPairs(this.ranked(found), residuals) : [];
+      const rules = this.latticeRules(found, pairs, strays);
+      const revised =
+        round === 0
+          ? { lattices: found.point.lattices, moves: 0 }
+          : reviseLattices(found.point.lattices, residuals, rules);
+      const isLast = round === MOST_LATTICE_ROUNDS - 1;
+      const { lattices, moves } = isLast ? { ...revised, moves: 0 } : addLattices(revised.lattices, residuals, rules);
+      if (round === 0 && moves === 0) break;
+      residuals.design.keepOnly([...lattices.keys()].map(({ grid }) => grid));
+      found = await this.amongParts(
+        { ...found, point: this.evaluator.at({ ...found.point, lattices }) },
+        { rounds: 1 },
+      );
+      if (moves + revised.moves === 0) break;
+    }
+    return found;
+  }
+
+  /** Coefficients of this search as the terms of a model. Its lattices are neither centred nor pure. */
+  toFit(coefficients: Coefficients): AdditiveFit {
+    const inUnits = this.evaluator.inUnits(coefficients, 1);
+    return toAdditiveFit(this.design, inUnits, termsOf(inUnits));
   }
 
   /** A model that a search on other rows found, as a start on these. */
@@ -97,115 +126,161 @@ export class Search {
     return { ...found, point: this.evaluator.at(found.point) };
   }
 
-  localModel(pool: readonly Part[], { point, variances }: Found): LocalModel {
+  localModel(pool: readonly Part[], { point, variances }: Pick<Found, 'point' | 'variances'>): LocalModel {
     return new LocalModel(pool, crossProducts(pool, point), point.intercept, variances);
   }
 
   /** The model at the mode for the local model's variances. */
-  moved(
-    local: LocalModel,
-    from: Found,
-    tolerance: number = 0.02,
-    mostSteps: number = 8,
-  ): Found & { decrement: number } {
-    const { point, decrement } = findMode(this.evaluator, local, from.point, tolerance * from.dispersion, mostSteps);
-    const used = [...local.variances.keys()].reduce((total, part) => total + local.degreesOfFreedom(part), 0);
-    const dispersion = this.design.data.loss.quadratic ? this.profiled(local) : this.evaluator.dispersion(point, used);
+  moved(local: LocalModel, from: Found, tolerance?: number, mostSteps: number = 8): Found & { decrement: number } {
+    const { lattices } = from.point;
+    const enough = tolerance ?? (lattices.size > 0 ? 0.5 : 0.02);
+    const { point, decrement } = findMode(
+      this.evaluator,
+      local,
+      from.point,
+      enough * from.dispersion,
+      mostSteps + 2 * lattices.size,
+    );
+    const used = [...local.variances.keys()].reduce(
+      (total, part) => total + local.degreesOfFreedom(part),
+      [...lattices.keys()].reduce((total, lattice) => total + lattice.degreesOfFreedom, 0),
+    );
+    const isExact = this.design.data.loss.quadratic && lattices.size === 0;
+    const dispersion = isExact ? this.profiled(local.penalisedSquares) : this.evaluator.dispersion(point, used);
     return {
       point,
       variances: new Map(local.variances),
       degreesOfFreedom: used,
-      dispersion,
+      dispersion: Math.max(dispersion, this.design.data.loss.quadratic ? this.profiled(0) : 0),
       decrement: decrement / dispersion,
     };
   }
 
-  /** The restricted maximum-likelihood dispersion of a quadratic loss. */
-  profiled(local: LocalModel): number {
-    return Math.max(local.penalisedSquares / (this.rows.observations * (1 - 1 / Math.max(this.rows.rowCount, this.rows.observations))), 1e-11 * this.start.dispersion);
+  /** Offers each curve its likeliest step and spike, for as long as some enter. */
+  async withJumps(from: Found): Promise<Found> {
+    let found = from;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      const batch = found.point.sample();
+      const { variances, dispersion } = found;
+      const offered = this.byStrength(found)
+        .flatMap((variable) => this.jumps.likely(variable, batch, dispersion))
+        .filter((part) => !variances.has(part));
+      if (offered.length === 0) break;
+      found = await this.amongParts(found, { offered, rounds: 1 });
+      if (!offered.some((part) => found.variances.has(part))) break;
+    }
+    return found;
   }
 
-  private rules(local: LocalModel, found: Found, named: ReadonlySet<Part>, leastRank: number): StepRules {
+  /** The restricted maximum-likelihood dispersion of a quadratic loss. */
+  private profiled(penalisedSquares: number): number {
+    const { observations, rowCount } = this.rows;
+    const left = observations * (1 - 1 / Math.max(rowCount, observations));
+    return Math.max(penalisedSquares / left, 1e-11 * this.start.dispersion);
+  }
+
+  /** For each square root of a variance. */
+  private restraintAt({ dispersion }: Found): number {
+    const { loss, response } = this.design.data;
+    if (loss.dispersion !== undefined) return response.relativeWeights ? 0 : RESTRAINT.link;
+    const { squares, curvatures } = this.start.point;
+    const meanCurvature = sum(curvatures) / curvatures.length / Math.max(this.rows.rowCount, this.rows.observations);
+    return squares > 0 ? RESTRAINT.target * Math.sqrt((meanCurvature * dispersion) / this.start.dispersion) : 0;
+  }
+
+  private market(leastRank: number, namedCount: number): Market {
+    return { columnCount: this.design.variables.length, rowCount: this.rows.observations, namedCount, leastRank };
+  }
+
+  /** With unequal weights the residuals may show more variance than the weights imply. */
+  private excess({ point, degreesOfFreedom, dispersion }: Found): number {
+    const isUnequal = this.design.data.response.weightsAre === 'precision';
+    return isUnequal ? Math.max(1, this.evaluator.dispersion(point, degreesOfFreedom) / dispersion) : 1;
+  }
+
+  private stepRules(local: LocalModel, found: Found, leastRank: number): StepRules {
     const { design } = this;
-    const { quadratic } = design.data.loss;
+    const { point } = found;
     const inflations = new Map<Part, number>();
-    const effects = dependentBlocks(design.data.response) && designEffects(local, found.point, design);
-    // With unequal weights the residuals may show more variance than the weights imply.
-    const least = design.data.response.weightsAre === 'precision' ? this.evaluator.dispersion(found.point, found.degreesOfFreedom) / found.dispersion : 1;
+    const effects = dependentBlocks(design.data.response) && designEffects(local, point, design);
+    const excess = this.excess(found);
+    const penalty = latticePenalty(point) / point.intercept.length;
+    const dispersion = (): number =>
+      design.data.loss.quadratic ? this.profiled(local.penalisedSquares + penalty) : found.dispersion;
+    let inflationOf: ((part: Part) => number) | undefined;
     return {
-      dispersion: (part) => (quadratic ? this.profiled(local) : found.dispersion) * Math.max(1, least) * (effects?.get(part) ?? 1),
+      dispersion: (part) => dispersion() * excess * (effects?.get(part) ?? 1),
       inflation(part) {
         if (effects) return 1;
-        if (!inflations.has(part)) inflations.set(part, varianceInflation(part, found.point.sample()));
+        if (!inflations.has(part)) inflations.set(part, (inflationOf ??= varianceInflation(point.sample()))(part));
         return inflations.get(part)!;
       },
-      prices: () => new Prices(local.variances.keys(), design.variables.length, this.rows.observations, named, leastRank),
-      restraint: this.restraint,
+      prices: () => new Prices(local.variances.keys(), point.lattices.keys(), this.market(leastRank, 0)),
+      restraint: this.restraintAt(found),
       mostAdded: Math.max(6, found.variances.size),
       mostParts: Math.min(MOST_PARTS, this.rows.rowCount / 2),
     };
   }
 
-  /** The other parts of the columns that are in, and the parts that score best. */
+  private latticeRules(found: Found, pairs: PairChoice, strays: readonly (readonly Variable[])[]): LatticeRules {
+    const { design } = this;
+    const share = found.point.detail().design.rowCount / this.rows.rowCount;
+    const market = {
+      ...this.market(1, typeof pairs === 'string' ? 0 : pairs.length),
+      rowCount: share * this.rows.observations,
+    };
+    return {
+      dispersion: found.dispersion * this.excess(found),
+      restraint: this.restraintAt(found),
+      refused: this.refused,
+      prices: (lattices) => new Prices(found.variances.keys(), lattices, market),
+      offers: (lattices) =>
+        distinctSets(design, [...offersFor(design, this.byStrength(found), [...lattices], pairs), ...strays]),
+    };
+  }
+
+  /** The parts that must be in, the other parts of the columns that are in, and the parts that score best. */
   private likelyParts({ point, variances, dispersion }: Found): Part[] {
-    const isIn = new Set([...variances.keys()].flatMap(({ variables }) => variables));
+    const isIn = new Set([...variances.keys()].map(({ variable }) => variable));
+    const headStart = ({ variable, size }: Part): number => (isIn.has(variable) ? (size === 1 ? 100 : 1) : 0);
     const ranked = screenColumns(this.design, point)
       .filter(({ part }) => !variances.has(part))
-      .map(({ part, spectrum }) => ({
-        part,
-        score: promise(spectrum, dispersion) + (isIn.has(part.variables[0]) ? (part.size === 1 ? 100 : 1) : 0),
-      }))
+      .map(({ part, spectrum }) => ({ part, score: promise(spectrum, dispersion) + headStart(part) }))
       .sort((a, b) => b.score - a.score);
     // Wide parts that show nothing are passed over, since they take the most room. A single function costs little.
     const worthwhile = ranked.filter(({ part, score }) => part.size === 1 || score > 0.5);
     let room = POOL_WIDTH + isIn.size;
-    return worthwhile.filter(({ part }) => room > 0 && ((room -= part.size), true)).map(({ part }) => part);
-  }
-
-  private likelyPairs(found: Found): Part[] {
-    const parents = this.byStrength(found).slice(0, MOST_PARENTS);
-    if (parents.length < 2) return [];
-    const ranked = screenPairs(
-      this.design,
-      parents,
-      Infinity,
-      found.point,
-      found.dispersion,
-      POOL_PAIRS + found.variances.size,
+    const forced = this.design.variables.flatMap((variable) =>
+      variable.isForced ? this.design.partsOf.get(variable)! : [],
     );
-    return ranked.filter((part) => !found.variances.has(part)).slice(0, POOL_PAIRS);
+    return [
+      ...forced,
+      ...worthwhile.filter(({ part }) => room > 0 && ((room -= part.size), true)).map(({ part }) => part),
+    ];
   }
 
-  /** The best plain products among as many columns as there is time for, whether or not they matter alone. */
-  private strayPairs(found: Found): Part[] {
-    const { design } = this;
-    const scored = screenColumns(design, found.point).map(({ part, spectrum }) => ({
-      part,
-      score: promise(spectrum, found.dispersion),
-    }));
-    const others = scored.sort((a, b) => b.score - a.score).map(({ part }) => part.variables[0]);
-    const count = Math.sqrt(PAIR_SCAN_WORK / this.rows.rowCount / this.evaluator.outputs);
-    const variables = [...new Set([...this.byStrength(found), ...others])].slice(0, Math.max(20, count));
-    return variables.length < 2 ? [] : screenPairs(design, variables, 1, found.point, found.dispersion, 2);
+  /** Every column: those that are in, and then the rest by their promise. */
+  private ranked(found: Found): Variable[] {
+    const others = screenColumns(this.design, found.point)
+      .map(({ part, spectrum }) => ({ variable: part.variable, score: promise(spectrum, found.dispersion) }))
+      .sort((a, b) => b.score - a.score);
+    return [
+      ...new Set([...this.byStrength(found), ...others.map(({ variable }) => variable), ...this.design.variables]),
+    ];
   }
 
   /** The columns that are in, the strongest first. */
-  private byStrength({ variances }: Found): Variable[] {
-    return [...new Set([...variances].sort((a, b) => b[1] - a[1]).flatMap(([{ variables }]) => variables))];
+  private byStrength({ point }: Found): Variable[] {
+    const sizes = [
+      ...[...point.parts].map(([{ variable, size }, beta]) => ({
+        variables: [variable],
+        size: norm(beta) / Math.sqrt(size),
+      })),
+      ...[...point.lattices].map(([{ grid }, values]) => ({
+        variables: grid.variables,
+        size: norm(values) / Math.sqrt(grid.size),
+      })),
+    ];
+    return [...new Set(sizes.sort((a, b) => b.size - a.size).flatMap(({ variables }) => variables))];
   }
-}
-
-/** The score test for a variance, standardised, or the best gain if that is more: a signal may lie in the faster waves. */
-function promise(spectrum: Parameters<typeof bestVariance>[0], dispersion: number): number {
-  const { information, squaredScores } = spectrum;
-  let excess = 0;
-  let spread = 0;
-  let largest = 0;
-  for (let d = 0; d < information.length; d++) {
-    excess += squaredScores[d] / dispersion - information[d];
-    spread += 2 * information[d] ** 2;
-    largest = Math.max(largest, squaredScores[d] / dispersion / information[d]);
-  }
-  const score = excess / Math.sqrt(spread) || 0;
-  return largest > 9 ? Math.max(score, bestVariance(spectrum, dispersion, 0).gain) : score;
 }

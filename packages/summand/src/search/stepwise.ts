@@ -20,10 +20,14 @@ export interface StepRules {
 const LEAST_GAIN = 0.02;
 /** A part stays until it is this far short of its price, so that it does not go in and out by turns. */
 const SLACK = 0.1;
+/** The prior variance of a forced part is at least this many times its sampling variance. */
+const HELD_RATIO = 100;
 
 /** Returns how many parts were added or dropped, and what the changes of variance gained. */
 export function stepwise(local: LocalModel, rules: StepRules): { moves: number; gained: number } {
   const progress = { moves: 0, gained: 0 };
+  for (const part of local.pool)
+    if (isHeld(part) && !local.variances.has(part)) local.setVariance(part, heldVariance(part, local, rules));
   for (let pass = 0, allowed = rules.mostAdded; pass < 3; pass++) {
     const added = addParts(local, rules, allowed);
     const { dropped, gained } = reviseParts(local, rules);
@@ -40,7 +44,11 @@ function addParts(local: LocalModel, rules: StepRules, allowed: number): number 
   let prices = rules.prices();
   let added = 0;
   const weigh = (part: Part): { part: Part; surplus: number; at: number } => {
-    const { gain } = bestVariance(local.spectrum(part), rules.dispersion(part) * rules.inflation(part), rules.restraint);
+    const { gain } = bestVariance(
+      local.spectrum(part),
+      rules.dispersion(part) * rules.inflation(part),
+      rules.restraint,
+    );
     return { part, surplus: gain - prices.of(part, false), at: added };
   };
   let queue = allowed > 0 ? local.pool.filter((part) => !local.variances.has(part)).map(weigh) : [];
@@ -59,7 +67,7 @@ function addParts(local: LocalModel, rules: StepRules, allowed: number): number 
       added++;
       prices = rules.prices();
       // The other parts of its column have just become cheaper.
-      queue = queue.map((entry) => (entry.part.variables[0] === front.part.variables[0] ? weigh(entry.part) : entry));
+      queue = queue.map((entry) => (entry.part.variable === front.part.variable ? weigh(entry.part) : entry));
     }
   }
   return added;
@@ -70,6 +78,10 @@ function reviseParts(local: LocalModel, rules: StepRules): { dropped: number; ga
   let prices = rules.prices();
   let [dropped, gained] = [0, 0];
   for (const [part, current] of [...local.variances].reverse()) {
+    if (isHeld(part)) {
+      local.setVariance(part, heldVariance(part, local, rules));
+      continue;
+    }
     const spectrum = local.spectrum(part);
     const dispersion = rules.dispersion(part);
     const { variance, gain } = bestVariance(spectrum, dispersion, restraint);
@@ -86,4 +98,19 @@ function reviseParts(local: LocalModel, rules: StepRules): { dropped: number; ga
     }
   }
   return { dropped, gained };
+}
+
+/** A forced column keeps its first part: its line, its levels or its cycle. */
+function isHeld({ variable, features }: Part): boolean {
+  return variable.isForced === true && features === [...variable.groups.values()][0];
+}
+
+/** Wide enough to leave the estimate all but unshrunk, however weak it is. */
+function heldVariance(part: Part, local: LocalModel, rules: StepRules): number {
+  const spectrum = local.spectrum(part);
+  const least = Math.min(
+    HELD_RATIO / Math.max(...spectrum.information),
+    rules.restraint > 0 ? rules.restraint ** -2 : HELD_RATIO,
+  );
+  return Math.max(least, bestVariance(spectrum, rules.dispersion(part), rules.restraint).variance);
 }

@@ -1,0 +1,150 @@
+/** A symmetric matrix whose entries are zero more than `reach` places from the diagonal. It stores the lower band. */
+export class Band {
+  /** @param values Entry (i, j), for j ≤ i, is at `(i + 1) * reach + j`. */
+  constructor(
+    readonly size: number,
+    readonly reach: number,
+    readonly values: Float64Array = new Float64Array(size * (reach + 1)),
+  ) {}
+
+  /** The place in `values` of an entry within the band. */
+  place(i: number, j: number): number {
+    return i > j ? (i + 1) * this.reach + j : (j + 1) * this.reach + i;
+  }
+
+  at(i: number, j: number): number {
+    return this.values[this.place(i, j)];
+  }
+
+  copy(): Band {
+    return new Band(this.size, this.reach, this.values.slice());
+  }
+
+  times(vector: Float64Array): Float64Array {
+    const { size, reach, values } = this;
+    const image = new Float64Array(size);
+    for (let i = 0; i < size; i++) {
+      const row = (i + 1) * reach;
+      let total = values[row + i] * vector[i];
+      for (let j = Math.max(0, i - reach); j < i; j++) {
+        total += values[row + j] * vector[j];
+        image[j] += values[row + j] * vector[i];
+      }
+      image[i] += total;
+    }
+    return image;
+  }
+}
+
+/** The Cholesky factor L of a positive definite band matrix. It takes size × reach² / 2 multiplications. */
+export class BandFactor {
+  readonly logDeterminant: number = 0;
+  /** The diagonal holds reciprocals. */
+  readonly #factor: Band;
+
+  /** Overwrites the matrix. If it is not positive definite, `logDeterminant` is not finite. */
+  constructor(matrix: Band) {
+    this.#factor = matrix;
+    const { size, reach, values } = matrix;
+    let product = 1;
+    for (let i = 0; i < size; i++) {
+      const row = (i + 1) * reach;
+      const first = Math.max(0, i - reach);
+      eliminate(values, reach, i, first);
+      let pivot = values[row + i];
+      for (let k = first; k < i; k++) pivot -= values[row + k] * values[row + k];
+      values[row + i] = 1 / Math.sqrt(pivot);
+      product *= pivot > 0 ? pivot : NaN;
+      if (product > 1e-100 && product < 1e100) continue;
+      this.logDeterminant += Math.log(product);
+      product = 1;
+    }
+    this.logDeterminant += Math.log(product);
+  }
+
+  /** L⁻¹b. Its squared length is bᵀA⁻¹b. */
+  whiten(vector: Float64Array): Float64Array {
+    const { size, reach, values } = this.#factor;
+    const x = vector.slice();
+    for (let i = 0; i < size; i++) {
+      const row = (i + 1) * reach;
+      let total = x[i];
+      for (let k = Math.max(0, i - reach); k < i; k++) total -= values[row + k] * x[k];
+      x[i] = total * values[row + i];
+    }
+    return x;
+  }
+
+  solve(vector: Float64Array): Float64Array {
+    const { size, reach, values } = this.#factor;
+    const x = this.whiten(vector);
+    for (let i = size - 1; i >= 0; i--) {
+      const row = (i + 1) * reach;
+      const value = (x[i] *= values[row + i]);
+      for (let k = Math.max(0, i - reach); k < i; k++) x[k] -= values[row + k] * value;
+    }
+    return x;
+  }
+
+  /** The entries of the inverse that lie within the band (Takahashi, Fagan and Chen, 1973). */
+  inverse(): Band {
+    const { size, reach, values } = this.#factor;
+    const inverse = new Band(size, reach);
+    const known = inverse.values;
+    const [column, image] = [new Float64Array(size), new Float64Array(size)];
+    for (let j = size - 1; j >= 0; j--) {
+      const last = Math.min(size - 1, j + reach);
+      const reciprocal = values[(j + 1) * reach + j];
+      for (let i = j + 1; i <= last; i++) {
+        const row = (i + 1) * reach;
+        const value = (column[i] = values[row + j] * reciprocal);
+        let total = known[row + i] * value;
+        for (let k = j + 1; k < i; k++) {
+          total += known[row + k] * column[k];
+          image[k] += known[row + k] * value;
+        }
+        image[i] = total;
+      }
+      let diagonal = reciprocal * reciprocal;
+      for (let i = j + 1; i <= last; i++) {
+        known[(i + 1) * reach + j] = -image[i];
+        diagonal += image[i] * column[i];
+      }
+      known[(j + 1) * reach + j] = diagonal;
+    }
+    return inverse;
+  }
+}
+
+/** Row i of the factor, left of its diagonal. Four entries at a time share each read of the row. */
+function eliminate(values: Float64Array, reach: number, i: number, first: number): void {
+  const row = (i + 1) * reach;
+  let j = first;
+  for (; j + 3 < i; j += 4) {
+    const a = (j + 1) * reach;
+    const b = a + reach;
+    const c = b + reach;
+    const d = c + reach;
+    let w = values[row + j];
+    let x = values[row + j + 1];
+    let y = values[row + j + 2];
+    let z = values[row + j + 3];
+    for (let k = first; k < j; k++) {
+      const value = values[row + k];
+      w -= value * values[a + k];
+      x -= value * values[b + k];
+      y -= value * values[c + k];
+      z -= value * values[d + k];
+    }
+    values[row + j] = w *= values[a + j];
+    values[row + j + 1] = x = (x - w * values[b + j]) * values[b + j + 1];
+    values[row + j + 2] = y = (y - w * values[c + j] - x * values[c + j + 1]) * values[c + j + 2];
+    values[row + j + 3] = (z - w * values[d + j] - x * values[d + j + 1] - y * values[d + j + 2]) * values[d + j + 3];
+  }
+  for (; j < i; j++) {
+    const other = (j + 1) * reach;
+    let total = values[row + j];
+    for (let k = first; k < j; k++) total -= values[row + k] * values[other + k];
+    values[row + j] = total * values[other + j];
+  }
+}
