@@ -146,6 +146,8 @@ function curves({ smoothers: s, spam: { spam } }, all) {
     ),
     'curve-regressogram': fit(s.regressogram({ bins: 4 })),
     'curve-bias-reduced': fit(s.biasReduced(s.seriesSmoother())),
+    'product-kernel': () => s.productKernel(data, { target: 'paired', x: ['a', 'b'] }),
+    'functional-spline': () => s.functionalSpline(data, { target: 'y2', x: 'a', blur: 0.05, pieces: 6 }),
     'thin-plate': () => s.thinPlate(data, { target: 'paired', x: ['a', 'b'] }),
     'thin-plate-3d': () => s.thinPlate(data, { target: 'y', x: ['a', 'b', 'c'], knots: 12 }),
     'spam-spline-smoother': () => spam(data, of('y2', 'a', { ...short, smoother: s.smoothingSpline({ df: 5 }) })),
@@ -242,6 +244,8 @@ function densities({ 'density-anova': d }, data) {
           correlated: true,
         }),
       ),
+    'mixed-density-slopes': () => d.mixedDensity(data, of('y', 'b', { by: 'cluster', size: 4, slopes: ['b'] })),
+    'kernel-density': () => d.kernelDensity(data, { columns: ['a', 'y'] }),
     'tv-density': () => d.tvDensity(rowsOf(data, 50), { columns: ['y'], resamples: 20 }),
     'tv-density-plane': () => d.tvDensity(rowsOf(data, 40), { columns: ['a', 'y'] }),
   };
@@ -266,6 +270,7 @@ function bayes({ bayes: b }, all) {
   const skeleton = (type, posterior, width) => [{ width: 2 }, { width, posterior, features: [{ type, count: 4 }] }];
   return {
     'additive-gp': () => b.additiveGp(data, of('y', 'a b g', gp)),
+    'additive-gp-low-rank': () => b.additiveGp(data, of('y', 'a b g', { ...gp, approximation: 'low-rank' })),
     'additive-gp-lasso': () => b.additiveGp(data, of('y2', 'gappy', { ...gp, amplitudes: 'lasso' })),
     bann: () => b.bann(data, of('y', 'a g', network)),
     'bann-binomial': () => b.bann(all, of('label', 'a b', { ...network, skeleton: skeleton('random', 'gaussian', 1) })),

@@ -74,7 +74,7 @@ test('the process warns of short chains, and refuses a large table by its limit'
   const model = await additiveGp(simulate(30), { target: 'y', iterations: 20, noiseVariance: 4 });
   expect(model.warnings.join()).toContain('have not mixed');
   expect(model.statistics.noiseDeviation).toBeCloseTo(2, 10);
-  await expect(additiveGp(simulate(501), { target: 'y' })).rejects.toThrow('at most 500 rows');
+  await expect(additiveGp(simulate(501), { target: 'y', approximation: 'exact' })).rejects.toThrow('at most 500 rows');
 });
 
 test("the paper's hybrid finds the columns, and says that it is no posterior", async () => {

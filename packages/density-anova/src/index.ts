@@ -11,6 +11,8 @@ export { densityGraph, jointDensity } from './joint/fit.js';
 export type { Normalizer } from './joint/integrate.js';
 export type { DensityEdge, JointDensity } from './joint/model.js';
 export type { JointDensityOptions } from './joint/options.js';
+export { kernelDensity, type KernelDensityOptions } from './kernel/fit.js';
+export type { KernelDensity } from './kernel/model.js';
 export { mixedDensity, type MixedDensityOptions } from './mixed/fit.js';
 export type { MixedDensity } from './mixed/model.js';
 export { densityPlugin, loadModel } from './plugin.js';

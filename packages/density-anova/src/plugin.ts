@@ -3,6 +3,7 @@ import { standardReaders } from '@summand/standard';
 import { readConditionalDensity, type ConditionalDensity } from './conditional/model.js';
 import { readJointDensity, type JointDensity } from './joint/model.js';
 import { jointRefitTask } from './joint/path.js';
+import { readKernelDensity, type KernelDensity } from './kernel/model.js';
 import { readMixedDensity, type MixedDensity } from './mixed/model.js';
 import { mixedSubsetTask } from './mixed/solve.js';
 import { readTvDensity, type TvDensity } from './tv/model.js';
@@ -15,6 +16,7 @@ export const densityPlugin: Plugin = {
     'joint-density': readJointDensity,
     'conditional-density': readConditionalDensity,
     'mixed-density': readMixedDensity,
+    'kernel-density': readKernelDensity,
     'tv-density': readTvDensity,
   },
   tasks: [jointRefitTask, mixedSubsetTask, tvRefitTask, tvResampleTask],
@@ -24,6 +26,6 @@ export const densityPlugin: Plugin = {
 export function loadModel(
   source: string | object,
   plugins: readonly Plugin[] = [],
-): JointDensity | ConditionalDensity | MixedDensity | TvDensity {
+): JointDensity | ConditionalDensity | MixedDensity | TvDensity | KernelDensity {
   return readModel(source, [standardReaders, densityPlugin, ...plugins]) as ReturnType<typeof loadModel>;
 }

@@ -21,6 +21,7 @@ export { messo, type MessoOptions } from './memsel/linear.js';
 export type { SelectionModel, SelectionStep } from './memsel/model.js';
 export { loadModel, screeningPlugin } from './plugin.js';
 export { aqfs, type AqfsOptions, type AqfsStep } from './quantile/aqfs.js';
+export type { BoostOptions } from './quantile/boost.js';
 export {
   additiveQuantile,
   forwardQuantile,

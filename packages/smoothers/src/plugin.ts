@@ -1,7 +1,7 @@
 import { additivePlugin, type AdditiveModel } from '@summand/additive';
 import { readModel, type Plugin } from '@summand/kernel';
 import { standardPlugin } from '@summand/standard';
-import type { CurveModel, SurfaceModel } from './curves/index.js';
+import type { CurveModel, GeneralSpline, ProductKernelModel, SurfaceModel } from './curves/index.js';
 import { curvesPlugin } from './curves/plugin.js';
 import { gamPlugin } from './gam/plugin.js';
 
@@ -14,13 +14,14 @@ export const smoothersPlugin: Plugin = {
 };
 
 /**
- * Opens a model that `smooth`, `thinPlate` or `gam` made, from JSON text or the parsed object. Its `method` says which.
+ * Opens a model that this package made, from JSON text or the parsed object. Its `method` says which.
  * Pass the plugins of any components that are not standard.
  */
 export function loadModel(
   source: string | object,
   plugins: readonly Plugin[] = [],
-): CurveModel | SurfaceModel | AdditiveModel {
-  return readModel(source, [standardPlugin, additivePlugin, smoothersPlugin, ...plugins]) as
-    CurveModel | SurfaceModel | AdditiveModel;
+): CurveModel | SurfaceModel | ProductKernelModel | GeneralSpline | AdditiveModel {
+  return readModel(source, [standardPlugin, additivePlugin, smoothersPlugin, ...plugins]) as ReturnType<
+    typeof loadModel
+  >;
 }

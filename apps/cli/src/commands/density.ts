@@ -10,7 +10,7 @@ import { checkOutputPath, report } from '../output.js';
 import { withRun } from '../run.js';
 
 interface Flags extends DensityFlags {
-  readonly method?: 'smooth' | 'tv';
+  readonly method?: 'smooth' | 'tv' | 'kernel';
   readonly target?: string;
   readonly by?: string;
   readonly resamples?: number;
@@ -30,6 +30,7 @@ const FIELDS = [
     'variances',
     'slopeVariances',
     'transformed',
+    'bandwidths',
     'correlation',
     'logLikelihood',
     'converged',
@@ -40,8 +41,8 @@ export const register: Register = (program) => {
   const command = program
     .command('density')
     .description('estimate a density: joint, conditional, clustered or sharp')
-    .option('--method <name>', 'smooth (the default), or tv for jumps and sharp peaks', (text) =>
-      checkChoice('--method', text, ['smooth', 'tv']),
+    .option('--method <name>', 'smooth (the default), tv for jumps and sharp peaks, or kernel', (text) =>
+      checkChoice('--method', text, ['smooth', 'tv', 'kernel']),
     )
     .option('--target <column>', 'the density of this column given the others')
     .option('--by <column>', 'with --target, the column of clusters')
@@ -54,7 +55,9 @@ export const register: Register = (program) => {
     const { target, by, resamples, seed } = flags;
     checkFlags(file, flags);
     const library = await import('@summand/density-anova');
-    const plain = flags.method === 'tv' ? library.tvDensity : library.jointDensity;
+    const plain = { smooth: library.jointDensity, tv: library.tvDensity, kernel: library.kernelDensity }[
+      flags.method ?? 'smooth'
+    ];
     const fit = target === undefined ? plain : by === undefined ? library.conditionalDensity : library.mixedDensity;
     const components = await componentsOf(flags);
     const table = await readInput(file, flags);
@@ -94,7 +97,10 @@ function checkFlags(file: string, flags: Flags): void {
   };
   const isConditional = flags.target !== undefined;
   needs(flags.by !== undefined && !isConditional, '--by needs --target.');
-  needs(flags.method === 'tv' && isConditional, '--method tv takes --columns, not --target.');
+  needs(
+    (flags.method ?? 'smooth') !== 'smooth' && isConditional,
+    `--method ${flags.method} takes --columns, not --target.`,
+  );
   needs(flags.resamples !== undefined && flags.method !== 'tv', '--resamples needs --method tv.');
   needs(
     flags.count !== undefined && (flags.sample === undefined || isConditional),

@@ -10,7 +10,14 @@ import {
   type Table,
   type WeightMeaning,
 } from '@summand/kernel';
-import type { CurveFit, CurveIntervalOptions, SmoothOptions, ThinPlateOptions } from '@summand/smoothers';
+import type {
+  CurveFit,
+  CurveIntervalOptions,
+  GeneralSpline,
+  ProductKernelModel,
+  SmoothOptions,
+  SurfaceModel,
+} from '@summand/smoothers';
 import { componentFlag, listFlag, numberFlag } from '../flag-values.js';
 import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { withoutIgnored } from '../ignore.js';
@@ -35,18 +42,48 @@ interface SmoothFlags extends CommonFlags, Passed {
   readonly out?: string;
 }
 
-type Fit = CurveFit | Awaited<ReturnType<typeof import('@summand/smoothers').thinPlate>>;
+type Fit = CurveFit | SurfaceModel | ProductKernelModel | GeneralSpline;
+
+/** The words of `--smoother` that name a function of their own, and no Smoother. */
+const FUNCTIONS = new Map<
+  string,
+  { call: 'thinPlate' | 'productKernel' | 'functionalSpline' | 'correlatedSpline'; keys: string[]; takesList?: boolean }
+>([
+  ['thin-plate', { call: 'thinPlate', keys: ['lambda', 'df', 'knots', 'standardize'], takesList: true }],
+  ['product-kernel', { call: 'productKernel', keys: ['degree', 'bandwidth'], takesList: true }],
+  ['functional-spline', { call: 'functionalSpline', keys: ['blur', 'until', 'domain', 'lambda', 'pieces'] }],
+  ['correlated-spline', { call: 'correlatedSpline', keys: ['ar1', 'time', 'lambda', 'pieces'] }],
+]);
+
+/** The fields that `--json` gives, where the model has them. */
+const FIELDS = [
+  'n',
+  'domain',
+  'linearTerms',
+  'parameter',
+  'edf',
+  'criterion',
+  'score',
+  'variance',
+  'lambda',
+  'ar1',
+  'bandwidths',
+];
 
 const SMOOTHERS =
   'smoothing-spline (default), periodic-spline, shaped-spline, regression-spline, local-polynomial, kernel-regression, ' +
-  'local-likelihood, series, regressogram, bias-reduced or thin-plate, with any options, as in local-polynomial:degree=2';
+  'local-likelihood, series, regressogram, bias-reduced, thin-plate, product-kernel, functional-spline or correlated-spline, ' +
+  'with any options, as in local-polynomial:degree=2';
 
 export const register: Register = (program) => {
   const command = program
     .command('smooth')
     .description('fit a smooth curve of one column against another')
     .argument('<file>', 'a table')
-    .requiredOption('--x <column>', 'the column to smooth against; for thin-plate, up to three, separated by commas')
+    .requiredOption(
+      '--x <column>',
+      'the column to smooth against; for thin-plate and product-kernel, several, separated by commas',
+    )
     .requiredOption('--target <column>', 'the column to smooth')
     .option('--smoother <name>', SMOOTHERS, componentFlag)
     .option('--df <number>', 'fix the degrees of freedom, in place of tuning', numberFlag)
@@ -73,27 +110,29 @@ export const register: Register = (program) => {
     const whole = await readInput(file, flags);
     const table = withoutIgnored(whole, flags.ignore, [flags.x, flags.target, flags.weights, ...(flags.linear ?? [])]);
     const fit = await withRun(flags, (options) => fitOf(table, flags, options));
-    const extras = 'interval' in fit ? extraColumns(fit, table, flags) : {};
+    const extras = extraColumns(fit, table, flags);
     if (flags.out !== undefined) (await import('@summand/io/node')).writeWholeFile(flags.out, JSON.stringify(fit));
-    const { n, edf, parameter, criterion, score, variance, fitted } = fit;
-    const own =
-      'interval' in fit
-        ? { smoother: fit.smoother.name, domain: fit.domain, linearTerms: fit.linearTerms }
-        : { smoother: fit.method };
+    const fitted = 'fitted' in fit ? fit.fitted : fit.predict(table);
+    const smoother = 'smoother' in fit ? fit.smoother.name : fit.method;
     const rows = Object.keys(extras).length > 0 && !flags.json ? [await rowsAsCsv({ fitted, ...extras })] : [];
     report(flags, {
       text: () =>
         [fit.summary(), ...(flags.out === undefined ? [] : [`Saved the model to ${quote(flags.out)}.`]), ...rows].join(
           '\n\n',
         ),
-      json: () => ({ n, ...own, parameter, edf, criterion, score, variance, fitted, ...extras }),
+      json: () => ({
+        smoother,
+        ...Object.fromEntries(FIELDS.map((key) => [key, Reflect.get(fit, key)])),
+        fitted,
+        ...extras,
+      }),
       warnings: [...whole.warnings, ...fit.warnings],
     });
   });
 };
 
 async function fitOf(table: Table, flags: SmoothFlags, run: RunOptions): Promise<Fit> {
-  const { smooth, smoothersPlugin, thinPlate } = await import('@summand/smoothers');
+  const library = await import('@summand/smoothers');
   const { x, target, weights, weightsAre, df, criterion, variance, maxDf, linear, linearMethod, family, robust } =
     flags;
   const passed = {
@@ -111,21 +150,31 @@ async function fitOf(table: Table, flags: SmoothFlags, run: RunOptions): Promise
   };
   const name = flags.smoother?.name ?? 'smoothing-spline';
   const options = { ...flags.smoother?.options, ...(df !== undefined && { df }) };
-  // eslint-disable-next-line summand/no-component-name -- This word of the flag names a function, and no Smoother.
-  if (name !== 'thin-plate')
-    return smooth(table, { ...passed, x, smoother: new Registry([smoothersPlugin]).smoother({ name, options }) });
-  if ((flags.interval ?? flags.intervalKind ?? flags.derivative ?? flags.diagnostics) !== undefined)
-    throw new SummandError('incompatible', 'A thin plate spline has no intervals, derivatives or diagnostics.');
-  checkKeys('thin-plate', options, ['lambda', 'df', 'knots', 'standardize']);
-  return thinPlate(table, { ...passed, ...options, x: listFlag(x) } as ThinPlateOptions);
+  const own = FUNCTIONS.get(name);
+  if (!own)
+    return library.smooth(table, {
+      ...passed,
+      x,
+      smoother: new Registry([library.smoothersPlugin]).smoother({ name, options }),
+    });
+  checkKeys(name, options, own.keys);
+  return library[own.call](table, { ...passed, ...options, x: own.takesList ? listFlag(x) : x } as never);
 }
 
-function extraColumns(fit: CurveFit, table: Table, flags: SmoothFlags): Record<string, Float64Array> {
+function extraColumns(fit: Fit, table: Table, flags: SmoothFlags): Record<string, Float64Array> {
+  const lacks = (what: string): SummandError =>
+    new SummandError('incompatible', `A ${fit.method.replace('-', ' ')} fit has no ${what}.`);
   const columns: Record<string, Float64Array> = {};
   if ((flags.interval ?? flags.intervalKind) !== undefined) {
-    const { standardError, lower, upper } = fit.interval(table, { level: flags.interval, kind: flags.intervalKind });
+    if (!('interval' in fit)) throw lacks('intervals');
+    const { standardError, lower, upper } = fit.interval(table, {
+      level: flags.interval,
+      ...(flags.intervalKind && { kind: flags.intervalKind }),
+    });
     Object.assign(columns, { standardError, lower, upper });
   }
+  if (flags.derivative === undefined && !flags.diagnostics) return columns;
+  if (!('derivative' in fit)) throw lacks('derivatives or diagnostics');
   if (flags.derivative !== undefined) columns.derivative = fit.derivative(table, flags.derivative);
   if (!flags.diagnostics) return columns;
   const { leverages, studentized, cooksDistances } = fit.diagnostics();

@@ -3,9 +3,11 @@ import { checkpoint, type Random, type Task } from '@summand/kernel';
 import { createRandom, dot, sum } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
 import { standardize, type Design } from '../data.js';
-import { Covariance, rateOf, type Component } from './covariance.js';
+import { Covariance, rateOf, type Component, type Process, type Slots } from './covariance.js';
 import { drawFunctions, lassoAmplitudes } from './lasso.js';
+import { LowRankProcess } from './low-rank.js';
 import { drawParameters, type Parameters } from './prior.js';
+import type { Projection } from './projection.js';
 import { Sampler, type SamplerSettings } from './sampler.js';
 
 export interface ChainJob extends SamplerSettings {
@@ -19,6 +21,8 @@ export interface ChainJob extends SamplerSettings {
   /** The noise variance at the start. */
   readonly noise: number;
   readonly seed: number;
+  /** Set for the low-rank process. */
+  readonly projection?: Projection;
 }
 
 export interface Draw {
@@ -48,7 +52,10 @@ export const gpChain: Task<ChainJob, number, Chain> = {
   async run(job, index, signal) {
     const { design, y, iterations, warmup, kept } = job;
     const random = createRandom(job.seed).fork(index);
-    const covariance = new Covariance(design, y, job.components + 2);
+    const covariance = job.projection
+      ? new LowRankProcess(design, y, job.projection)
+      : new Covariance(design, y, job.components + 2);
+    const exact = covariance instanceof Covariance ? covariance : undefined;
     const marginal = hintsFrom(design, y);
     const sampler = new Sampler(covariance, job, random, start(job, covariance, marginal, index, random), job.noise);
     sampler.hints = marginal;
@@ -66,10 +73,11 @@ export const gpChain: Task<ChainJob, number, Chain> = {
       await checkpoint(signal);
       sampler.adaptation = t < 0 ? 0.05 : 0;
       sampler.sweep();
-      if (t % REFRESH_EVERY === 0 && job.fixedAmplitudes && t > -0.75 * warmup) refitAmplitudes(sampler);
-      if (t < 0 && t % REFRESH_EVERY === 0) {
-        covariance.logLikelihood(sampler.slots, sampler.noise);
-        sampler.hints = hintsFrom(design, covariance.solve(y)).map((hint, j) => 0.7 * hint + 0.3 * marginal[j]);
+      if (exact && t % REFRESH_EVERY === 0 && job.fixedAmplitudes && t > -0.75 * warmup)
+        refitAmplitudes(sampler, exact);
+      if (exact && t < 0 && t % REFRESH_EVERY === 0) {
+        sampler.covariance.logLikelihood(sampler.slots, sampler.noise);
+        sampler.hints = hintsFrom(design, exact.solve(y)).map((hint, j) => 0.7 * hint + 0.3 * marginal[j]);
       }
       if (t < 0) continue;
       const draw = record(sampler, chain, t);
@@ -82,15 +90,18 @@ export const gpChain: Task<ChainJob, number, Chain> = {
 /** The marginally strongest variables start together in even chains and apart in odd ones, so that R-hat can compare. */
 function start(
   job: ChainJob,
-  covariance: Covariance,
+  covariance: Process,
   hints: Float64Array,
   index: number,
   random: Random,
-): (Component | undefined)[] {
+): (Parameters | undefined)[] {
   const ranked = range(hints.length).sort((a, b) => hints[b] - hints[a]);
   const strong = ranked.slice(0, 3);
   const apart = job.fixedAmplitudes ? range(job.components).map((l) => ranked[l % ranked.length]) : strong;
-  const groups = index % 2 === 0 && !job.fixedAmplitudes ? [strong] : apart.slice(0, job.components).map((j) => [j]);
+  const mains = index % 2 === 0 && !job.fixedAmplitudes ? [strong] : apart.map((j) => [j]);
+  // With many rows, a pair that has no main effects would not be found one variable at a time.
+  const pairs = job.projection?.pairs.slice(0, job.components >> 1) ?? [];
+  const groups = [...pairs, ...mains].slice(0, job.components);
   const components = covariance.components(
     groups.map((group) => {
       const parameters = drawParameters(job.prior, hints.length, random);
@@ -113,9 +124,9 @@ function hintsFrom(design: Design, residuals: Float64Array): Float64Array {
 }
 
 /** A component that is out of the model is offered to the lasso as a draw from the prior. */
-function refitAmplitudes(sampler: Sampler): void {
-  const { covariance, random, settings } = sampler;
-  const all = [...sampler.slots];
+function refitAmplitudes(sampler: Sampler, covariance: Covariance): void {
+  const { random, settings } = sampler;
+  const all = [...(sampler.slots as Slots)];
   for (const l of all.keys())
     all[l] ??= covariance.component(
       { ...drawParameters(settings.prior, covariance.design.length, random), amplitude: 0 },
@@ -132,12 +143,7 @@ function record({ covariance, slots, noise, random }: Sampler, chain: Chain, t: 
   const { y } = covariance;
   chain.logLikelihood[t] = covariance.logLikelihood(slots, noise);
   chain.noise[t] = noise;
-  const white = covariance.whiten(y).slice();
-  watchedRows(y.length).forEach((row, k) => {
-    const unit = covariance.whiten(new Float64Array(y.length).fill(1, row, row + 1));
-    const variance = Math.max(0, noise - noise ** 2 * dot(unit, unit));
-    chain.fitted[k][t] = y[row] - noise * dot(unit, white) + Math.sqrt(variance) * random.normal();
-  });
+  covariance.drawFitted(watchedRows(y.length), noise, random).forEach((value, k) => (chain.fitted[k][t] = value));
   const components = slots.flatMap((component) =>
     component ? [{ amplitude: component.amplitude, logScale: component.logScale, logRates: component.logRates }] : [],
   );

@@ -1,5 +1,6 @@
 // A = Σa²C + σ²I on the training rows, and the likelihood N(y; 0, A) with every f integrated out.
-import { createWorkspace, type Workspace } from '@summand/numerics';
+import type { Random } from '@summand/kernel';
+import { createWorkspace, dot, type Workspace } from '@summand/numerics';
 import type { Design } from '../data.js';
 import type { Parameters } from './prior.js';
 
@@ -8,7 +9,18 @@ export interface Component extends Parameters {
   readonly matrices: { readonly exponent: Float64Array; readonly kernel: Float64Array };
 }
 
-export type Slots = readonly (Component | undefined)[];
+export type Slots<C = Component> = readonly (C | undefined)[];
+
+/** What the sampler needs of the process, exact or low-rank. C is a component with whatever was computed for it. */
+export interface Process<C extends Parameters = Parameters> {
+  readonly design: Design;
+  readonly y: Float64Array;
+  component(parameters: Parameters, kept: Slots<C>, similar?: C): C;
+  components(list: readonly Parameters[]): C[];
+  logLikelihood(components: Slots<C>, noise: number): number;
+  /** A draw of the regression function at some rows, under the last likelihood. */
+  drawFitted(rows: readonly number[], noise: number, random: Random): number[];
+}
 
 /** Beyond this a kernel is white noise, and updating E in place would lose digits. */
 const GREATEST_RATE = 1e4;
@@ -17,7 +29,7 @@ export function rateOf(logRate: number): number {
   return Math.min(Math.exp(logRate), GREATEST_RATE);
 }
 
-export class Covariance {
+export class Covariance implements Process<Component> {
   readonly size: number;
   readonly #stride: number;
   readonly #space: Workspace;
@@ -99,6 +111,16 @@ export class Covariance {
     let value = -0.5 * n * Math.log(2 * Math.PI);
     for (let j = 0; j < n; j++) value -= Math.log(u[j * stride + j]) + 0.5 * u[n * stride + j] ** 2;
     return value;
+  }
+
+  drawFitted(rows: readonly number[], noise: number, random: Random): number[] {
+    const { y } = this;
+    const white = this.whiten(y).slice();
+    return rows.map((row) => {
+      const unit = this.whiten(new Float64Array(y.length).fill(1, row, row + 1));
+      const variance = Math.max(0, noise - noise ** 2 * dot(unit, unit));
+      return y[row] - noise * dot(unit, white) + Math.sqrt(variance) * random.normal();
+    });
   }
 
   /** U⁻ᵀb, whose squared length is bᵀA⁻¹b. It lasts until the next call. */

@@ -4,7 +4,7 @@ import { addScaled, dot } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
 import { average, type Design } from '../data.js';
 import type { Draw } from './chain.js';
-import { rateOf, type Covariance } from './covariance.js';
+import { rateOf, type Covariance, type Process } from './covariance.js';
 import type { Parameters } from './prior.js';
 
 /** A variable or a pair, with its strength in each draw. */
@@ -131,7 +131,7 @@ class Probes {
  * two, one without each. That is −log of the posterior mean of their likelihood ratio.
  */
 export async function pairEvidence(
-  covariance: Covariance,
+  covariance: Process,
   draws: readonly Draw[],
   pairs: readonly (readonly number[])[],
   signal?: AbortSignal,

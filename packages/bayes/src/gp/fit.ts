@@ -18,14 +18,19 @@ import { range } from '@summand/numerics/internal';
 import { isSquaredError } from '@summand/solver/internal';
 import { average, encode, learnVariables, standardize } from '../data.js';
 import { gpChain, watchedRows, type Chain, type ChainJob } from './chain.js';
+import { expansionOf } from './expansion.js';
+import { LowRankProcess } from './low-rank.js';
 import { mixingOf } from './mixing.js';
 import { AdditiveGp, MOST_COMPONENTS, MOST_ROWS, type GpStatistics, type SavedGp } from './model.js';
+import { MOST_VARIABLES, project, strongestVariables } from './projection.js';
 import { weighTerms } from './terms.js';
 
 export interface AdditiveGpOptions extends Pick<DataOptions, 'target' | 'columns' | 'ignore'>, RunOptions {
   readonly family?: 'gaussian';
   /** The most components. The default is 8. */
   readonly components?: number;
+  /** `low-rank` takes any number of rows, and keeps only main effects and pairs. The default is `exact` for up to 500 rows. */
+  readonly approximation?: 'exact' | 'low-rank';
   /** The default is 4. */
   readonly chains?: number;
   /** Sweeps in each chain, the warm-up included. The default is 1,000. */
@@ -45,6 +50,7 @@ export interface AdditiveGpOptions extends Pick<DataOptions, 'target' | 'columns
 }
 
 const OWN_KEYS = [
+  'approximation',
   'components',
   'chains',
   'iterations',
@@ -60,7 +66,7 @@ const SAVED_DRAWS = 120;
 const TRACE_LENGTH = 200;
 const MIXED = { rHat: 1.05, effectiveSize: 100 };
 
-/** Fits a sparse additive Gaussian process to a small table, by Markov chain Monte Carlo. */
+/** Fits a sparse additive Gaussian process by Markov chain Monte Carlo. */
 export async function additiveGp(data: TableInput, options: AdditiveGpOptions): Promise<AdditiveGp> {
   checkKeys('additiveGp', options, ['target', 'family', 'columns', 'ignore', ...OWN_KEYS, ...runOptionKeys]);
   const { seed = 1, signal, onProgress, executor = inlineExecutor } = options;
@@ -73,11 +79,27 @@ export async function additiveGp(data: TableInput, options: AdditiveGpOptions): 
   const random = createRandom(seed);
   const prepared = prepareData(data, { ...options, family });
   const warnings = [...prepared.warnings];
-  checkSize(prepared.table.rowCount, prepared.predictors.length);
-  const inputs = learnVariables(prepared, 'range', warnings);
+  const { rowCount } = prepared.table;
+  const usual = rowCount > MOST_ROWS ? 'low-rank' : 'exact';
+  const isExact = checkChoice('approximation', options.approximation ?? usual, ['exact', 'low-rank']) === 'exact';
+  checkSize(isExact ? rowCount : 0, prepared.predictors.length);
+  if (!isExact && options.amplitudes === 'lasso')
+    throw new SummandError(
+      'incompatible',
+      `Amplitudes from the lasso need the exact process, which takes ${MOST_ROWS} rows.`,
+    );
   const { centre, scale, values: y } = standardize(prepared.response.values);
+  let inputs = learnVariables(prepared, 'range', warnings);
+  if (!isExact && inputs.length > MOST_VARIABLES) {
+    warnings.push(
+      `Of ${inputs.length} columns, the low-rank process kept the ${MOST_VARIABLES} that explain most by themselves.`,
+    );
+    inputs = strongestVariables(encode(prepared.table, inputs), y).map((j) => inputs[j]);
+  }
   const design = encode(prepared.table, inputs);
-  const job = { design, y, seed, ...readSettings(options, inputs.length, scale, chainCount) };
+  const settings = readSettings(options, inputs.length, scale, chainCount);
+  const projection = isExact ? undefined : await project(design, y, signal);
+  const job = { design, y, seed, projection, ...settings };
 
   onProgress?.({ stage: 'sampling', fraction: 0 });
   const onDone = (count: number): void => onProgress?.({ stage: 'sampling', fraction: count / chainCount });
@@ -114,8 +136,15 @@ export async function additiveGp(data: TableInput, options: AdditiveGpOptions): 
     centre,
     scale,
     inputs,
-    design: design.map((columns) => columns.map((column) => [...column])),
-    y: [...y],
+    design: projection ? [] : design.map((columns) => columns.map((column) => [...column])),
+    y: projection ? [] : [...y],
+    ...(projection && {
+      expansion: expansionOf(
+        new LowRankProcess(design, y, projection),
+        chains.flatMap(({ draws }) => draws),
+        random.fork(chainCount + 1),
+      ),
+    }),
     draws: chains.flatMap(({ draws }) =>
       draws.map(({ noise, components }) => ({
         noise,
@@ -148,7 +177,7 @@ function checkSize(rowCount: number, columnCount: number): void {
   };
   if (rowCount > MOST_ROWS)
     refuse(
-      `${MOST_ROWS} rows, and the table has ${rowCount}. Its time grows as their cube. Use bann or gam, or a sample of the rows.`,
+      `${MOST_ROWS} rows when it is exact, and the table has ${rowCount}. Its time grows as their cube. Set approximation to "low-rank".`,
     );
   if (columnCount > MOST_COLUMNS)
     refuse(`${MOST_COLUMNS} columns, and the table has ${columnCount}. Screen them first.`);

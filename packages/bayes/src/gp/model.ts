@@ -13,9 +13,10 @@ import {
   type WithWarnings,
 } from '@summand/kernel';
 import { addScaled } from '@summand/numerics';
-import { checkVariables, encodeNew, isPositive, type Variable } from '../data.js';
+import { average, checkVariables, encodeNew, isPositive, type Design, type Variable } from '../data.js';
 import { mixtureInterval, readIntervalOptions, type IntervalOptions } from '../interval.js';
 import { Covariance } from './covariance.js';
+import { checkExpansion, expansionMoments } from './expansion.js';
 import { conditionalMoments, type Moments } from './predict.js';
 
 /** What the process says about a column or a pair. */
@@ -52,9 +53,14 @@ export type SavedGp = SavedModel & {
   readonly centre: number;
   readonly scale: number;
   readonly inputs: readonly Variable[];
-  /** The coded training rows, which a Gaussian process needs to predict. */
+  /** The coded training rows, which a Gaussian process needs to predict. A low-rank one has its `expansion` instead. */
   readonly design: number[][][];
   readonly y: number[];
+  readonly expansion?: {
+    readonly pairs: readonly (readonly number[])[];
+    readonly mean: readonly number[];
+    readonly draws: readonly (readonly number[])[];
+  };
   readonly draws: { noise: number; components: { amplitude: number; logRates: number[] }[] }[];
   readonly inclusion: readonly GpTerm[];
   readonly interactions: readonly GpTerm[];
@@ -119,9 +125,10 @@ export class AdditiveGp implements Model {
   interval(data: TableInput, options: IntervalOptions = {}): WithWarnings<Interval> {
     const { level, kind } = readIntervalOptions(options);
     const { means, variances, warnings } = this.#moments(data, true);
-    const { draws, scale } = this.#saved;
+    const { draws, scale, expansion } = this.#saved;
+    const noises = expansion ? [average(draws.map(({ noise }) => noise))] : draws.map(({ noise }) => noise);
     const widened = variances.map((own, d) =>
-      own.map((value) => scale ** 2 * (value + (kind === 'mean' ? 0 : draws[d].noise))),
+      own.map((value) => scale ** 2 * (value + (kind === 'mean' ? 0 : noises[d]))),
     );
     return withWarnings(mixtureInterval(level, means, widened), warnings);
   }
@@ -136,7 +143,7 @@ export class AdditiveGp implements Model {
       evidence?.toFixed(1) ?? '',
     ]);
     const lines = [
-      `Additive Gaussian process for ${printable(this.target)}`,
+      `${this.#saved.expansion ? 'Low-rank additive' : 'Additive'} Gaussian process for ${printable(this.target)}`,
       `${rowCount} rows, ${this.inputs.length} columns. The noise has standard deviation ${formatNumber(noiseDeviation)}.`,
       '',
       ...(rows.length > 0
@@ -153,8 +160,16 @@ export class AdditiveGp implements Model {
   }
 
   #moments(data: TableInput, wantsVariance: boolean): Moments & { warnings: string[] } {
-    const { inputs, design, y, draws, centre, scale } = this.#saved;
-    const fresh = encodeNew(data, inputs);
+    const { inputs, expansion, centre, scale } = this.#saved;
+    const { design, rowCount, warnings } = encodeNew(data, inputs);
+    const { means, variances } = expansion
+      ? expansionMoments(expansion, design, rowCount, wantsVariance)
+      : this.#exactMoments(design, rowCount, wantsVariance);
+    return { means: means.map((mean) => mean.map((value) => centre + scale * value)), variances, warnings };
+  }
+
+  #exactMoments(fresh: Design, rowCount: number, wantsVariance: boolean): Moments {
+    const { design, y, draws } = this.#saved;
     this.#covariance ??= new Covariance(
       design.map((columns) => columns.map((column) => Float64Array.from(column))),
       Float64Array.from(y),
@@ -168,18 +183,7 @@ export class AdditiveGp implements Model {
         logRates: Float64Array.from(logRates),
       })),
     }));
-    const { means, variances } = conditionalMoments(
-      this.#covariance,
-      typed,
-      fresh.design,
-      fresh.rowCount,
-      wantsVariance,
-    );
-    return {
-      means: means.map((mean) => mean.map((value) => centre + scale * value)),
-      variances,
-      warnings: fresh.warnings,
-    };
+    return conditionalMoments(this.#covariance, typed, fresh, rowCount, wantsVariance);
   }
 }
 
@@ -201,6 +205,7 @@ function checkGp(saved: unknown): asserts saved is SavedGp {
       scale: isPositive,
       design: [[['number']]],
       y: ['number'],
+      'expansion?': { pairs: [['number']], mean: ['number'], draws: [['number']] },
       draws: [{ noise: isPositive, components: [{ amplitude: 'number', logRates: ['number'] }] }],
       inclusion: [term],
       interactions: [term],
@@ -219,6 +224,13 @@ function checkGp(saved: unknown): asserts saved is SavedGp {
   );
   const { inputs, design, y, draws } = saved;
   checkVariables(inputs);
+  if (saved.expansion) {
+    checkSaved(draws.length > 0, 'it has no draws');
+    return checkExpansion(
+      saved.expansion,
+      inputs.map(({ centres }) => centres.length),
+    );
+  }
   checkSaved(y.length > 0 && y.length <= MOST_ROWS && draws.length > 0, 'it has no draws, or the wrong number of rows');
   const isWhole = (columns: number[][], j: number): boolean =>
     columns.length === inputs[j].centres.length && columns.every(({ length }) => length === y.length);

@@ -2,7 +2,7 @@
 import type { Random } from '@summand/kernel';
 import { normalDensity } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
-import type { Component, Covariance, Slots } from './covariance.js';
+import type { Process, Slots } from './covariance.js';
 import {
   drawLogRate,
   drawParameters,
@@ -10,6 +10,7 @@ import {
   logNoisePrior,
   logRatePrior,
   logScalePrior,
+  type Parameters,
   type Prior,
 } from './prior.js';
 
@@ -37,10 +38,10 @@ export class Sampler {
   readonly #steps = { rate: 1, scale: 1, amplitude: 0.5, ridge: 0.5, noise: 0.4 };
 
   constructor(
-    readonly covariance: Covariance,
+    readonly covariance: Process,
     readonly settings: SamplerSettings,
     readonly random: Random,
-    public slots: Slots,
+    public slots: Slots<Parameters>,
     public noise: number,
   ) {
     this.hints = new Float64Array(covariance.design.length).fill(1 / covariance.design.length);
@@ -74,7 +75,7 @@ export class Sampler {
       else if (u + step > cut) ratio = -Infinity;
       return u > cut ? u : u + step;
     });
-    const make = (): Component => this.covariance.component({ ...old, logScale, logRates }, this.slots);
+    const make = (): Parameters => this.covariance.component({ ...old, logScale, logRates }, this.slots);
     this.#tune('scale', ratio > -Infinity && this.#attempt(this.slots.with(l, make()), ratio));
   }
 
@@ -104,7 +105,7 @@ export class Sampler {
       const u = (next.logRates[j] -= slope * step);
       ratio += u > cut ? logRatePrior(u, old.logScale) - logRatePrior(old.logRates[j], old.logScale) : -Infinity;
     }
-    const make = (): Component => (along.length > 0 ? this.covariance.component(next, this.slots, old) : next);
+    const make = (): Parameters => (along.length > 0 ? this.covariance.component(next, this.slots, old) : next);
     this.#tune(move, ratio > -Infinity && this.#attempt(this.slots.with(l, make()), ratio));
   }
 
@@ -136,7 +137,7 @@ export class Sampler {
       slots = this.#withRate(m, j, u);
       ratio = logWeight(u, partner.logScale, forth) - logWeight(partner.logRates[j], partner.logScale, back);
     }
-    let born: Component | undefined;
+    let born: Parameters | undefined;
     if (!dying) {
       const parameters = drawParameters(settings.prior, chances.length, random);
       parameters.logRates[j] = this.#drawJump(parameters.logScale, ENTER);
@@ -154,14 +155,14 @@ export class Sampler {
   }
 
   /** `logRatio` holds everything in the acceptance ratio but the likelihood. */
-  #attempt(slots: Slots, logRatio: number, noise: number = this.noise): boolean {
+  #attempt(slots: Slots<Parameters>, logRatio: number, noise: number = this.noise): boolean {
     const logLikelihood = this.covariance.logLikelihood(slots, noise);
     if (!(Math.log(this.random.uniform()) < logLikelihood - this.logLikelihood + logRatio)) return false;
     [this.slots, this.noise, this.logLikelihood] = [slots, noise, logLikelihood];
     return true;
   }
 
-  #withRate(l: number, j: number, u: number): Slots {
+  #withRate(l: number, j: number, u: number): Slots<Parameters> {
     const old = this.slots[l]!;
     return this.slots.with(
       l,
@@ -174,7 +175,7 @@ export class Sampler {
   }
 
   /** The hints, mixed with the variables that a component holds. */
-  #chances(component: Component | undefined): Float64Array {
+  #chances(component: Parameters | undefined): Float64Array {
     if (!component) return this.hints;
     const held = new Float64Array(this.hints.length);
     let total = 0;

@@ -5,6 +5,8 @@ import { average } from '../data.js';
 import type { Chain, ChainJob } from './chain.js';
 import { Covariance } from './covariance.js';
 import { leastVariance, measureEffects, pairEvidence } from './effects.js';
+import { expansionEffects } from './expansion.js';
+import { LowRankProcess } from './low-rank.js';
 import type { GpTerm } from './model.js';
 import { componentSets, type Clustering } from './two-means.js';
 
@@ -23,13 +25,15 @@ const MOST_PAIRS = 45;
 const LEAST_EVIDENCE = 3;
 
 export async function weighTerms(
-  { design, y, components }: ChainJob,
+  { design, y, components, projection }: ChainJob,
   chains: readonly Chain[],
   { names, scale, selection, clustering, random, signal }: TermSettings,
 ): Promise<Record<'inclusion' | 'interactions' | 'terms', GpTerm[]>> {
   const draws = chains.flatMap((chain) => chain.draws);
-  const covariance = new Covariance(design, y, 3 * components);
-  const effects = await measureEffects(covariance, draws, random, signal);
+  const covariance = projection ? new LowRankProcess(design, y, projection) : new Covariance(design, y, 3 * components);
+  const effects = await (covariance instanceof Covariance
+    ? measureEffects(covariance, draws, random, signal)
+    : expansionEffects(covariance, draws, random, signal));
   const strengthsOf = new Map(effects.map(({ variables, strengths }) => [variables.join(), strengths]));
   // Components have no common order across chains, so only the finished scores are pooled.
   const sets = chains.map((chain) => componentSets(chain.draws, components, clustering, design));

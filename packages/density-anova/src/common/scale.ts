@@ -108,11 +108,11 @@ function mostNormal(values: Float64Array, leastGain: number): Transform | undefi
   return best;
 }
 
-function forward(x: number, { center, width }: Transform): number {
+export function forward(x: number, { center, width }: Transform): number {
   return Math.asinh((x - center) / width);
 }
 
-function backward(t: number, { center, width }: Transform): number {
+export function backward(t: number, { center, width }: Transform): number {
   return center + width * Math.sinh(t);
 }
 

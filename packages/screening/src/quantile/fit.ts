@@ -1,5 +1,13 @@
 // Additive quantile regression with no penalty, solved exactly: on given columns, or on those that AQFS and QBIC choose.
-import { buildModel, prepareData, type AdditiveModel, type DataOptions, type PreparedData } from '@summand/additive';
+import {
+  buildModel,
+  prepareData,
+  takeRows,
+  type AdditiveModel,
+  type DataOptions,
+  type PreparedData,
+} from '@summand/additive';
+import { checkFlag } from '@summand/additive/internal';
 import {
   checkKeys,
   checkpoint,
@@ -15,13 +23,16 @@ import { designOf, fitOf } from '../design.js';
 import { checkDf } from '../marginal/spline.js';
 import { screen } from '../screen/screen.js';
 import { aqfs, aqfsKeys, type AqfsOptions } from './aqfs.js';
+import { boostQuantile, type BoostOptions } from './boost.js';
 import { checkTau, quantileDf, type QuantileScreenOptions } from './marginal.js';
 import { QuantileSimplex } from './simplex.js';
 
 export interface AdditiveQuantileOptions
   extends Pick<DataOptions, 'target' | 'columns' | 'ignore'>, QuantileScreenOptions, RunOptions {}
 
-export interface ForwardQuantileOptions extends AdditiveQuantileOptions, AqfsOptions {
+export interface ForwardQuantileOptions extends AdditiveQuantileOptions, AqfsOptions, BoostOptions {
+  /** Boost on all the columns of the path, in place of choosing among its models by QBIC. */
+  readonly boost?: boolean;
   /** The length of the forward path. The default is ⌊n/ln n⌋. */
   readonly steps?: number;
 }
@@ -35,26 +46,30 @@ export async function additiveQuantile(data: TableInput, options: AdditiveQuanti
 
 /** Runs AQFS, and fits the model of its path that QBIC prefers (by default QBIC3). That may be the one with no terms. */
 export async function forwardQuantile(data: TableInput, options: ForwardQuantileOptions): Promise<AdditiveModel> {
-  checkKeys('forwardQuantile', options, ['target', 'columns', 'ignore', 'steps', ...aqfsKeys, ...runOptionKeys]);
-  const { tau, df, signs, include, pool, qbic = 3, steps, signal, onProgress } = options;
+  const { tau, df, signs, include, pool, steps, signal, onProgress } = options;
+  const boost = checkFlag('boost', options.boost);
+  const keys = boost ? [...aqfsKeys.filter((key) => key !== 'qbic'), 'iterations', 'folds'] : aqfsKeys;
+  checkKeys('forwardQuantile', options, ['target', 'columns', 'ignore', 'steps', 'boost', ...keys, ...runOptionKeys]);
+  const { qbic = boost ? undefined : 3 } = options;
   const screener = aqfs({ tau, df, signs, include, pool, qbic });
   const prepared = prepare(data, options);
-  const { table, response, predictors } = prepared;
-  const target = { type: 'numeric', name: response.name, values: response.values } as const;
-  const { selected, details, warnings } = await screen(table, {
-    target,
-    columns: predictors,
-    screener,
-    keep: steps,
-    signal,
-    onProgress,
-  });
-  const chosen = {
-    ...prepared,
-    predictors: selected.slice(0, details.chosen as number),
-    warnings: [...prepared.warnings, ...warnings],
+  const run = async (rows?: Int32Array): Promise<{ chosen: PreparedData; details: JsonObject }> => {
+    const own = rows ? { ...prepared, ...takeRows(prepared, rows) } : prepared;
+    const target = { type: 'numeric', name: own.response.name, values: own.response.values } as const;
+    const { selected, details, warnings } = await screen(own.table, {
+      target,
+      columns: own.predictors,
+      screener,
+      keep: steps,
+      signal,
+      onProgress: rows ? undefined : onProgress,
+    });
+    const predictors = boost ? selected : selected.slice(0, details.chosen as number);
+    return { chosen: { ...own, predictors, warnings: [...own.warnings, ...warnings] }, details };
   };
-  return exactFit(chosen, options, 'aqfs', predictors.length, { path: details.path, qbic });
+  if (boost) return boostQuantile(prepared, async (rows) => (await run(rows)).chosen, checkTau(options), options);
+  const { chosen, details } = await run();
+  return exactFit(chosen, options, 'aqfs', prepared.predictors.length, { path: details.path, qbic });
 }
 
 function prepare(data: TableInput, options: AdditiveQuantileOptions): PreparedData {

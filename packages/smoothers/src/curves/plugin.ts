@@ -4,11 +4,13 @@ import { regressionSpline } from './bases/regression-spline.js';
 import { regressogram, seriesSmoother } from './bases/series.js';
 import { shapedSpline } from './bases/shaped-spline.js';
 import { biasReduced } from './bias-reduced.js';
+import { readGeneralSpline } from './general/model.js';
 import { kernelRegression } from './kernels/kernel-regression.js';
 import { localLikelihood, localPolynomial } from './kernels/local-polynomial.js';
 import { CurveModel } from './model/curve-model.js';
 import { checkSavedCurve } from './model/saved.js';
 import { smoothingSpline } from './spline/smoothing-spline.js';
+import { readProductKernel } from './surface/product-model.js';
 import { readSurface } from './surface/surface-model.js';
 
 export const curvesPlugin: Omit<Plugin, 'name'> = {
@@ -25,7 +27,12 @@ export const curvesPlugin: Omit<Plugin, 'name'> = {
     'bias-reduced': ({ smoother = { name: 'series' } }: { smoother?: Component }, registry) =>
       biasReduced(registry.smoother(smoother)),
   },
-  models: { curve: readCurve, 'thin-plate': readSurface },
+  models: {
+    curve: readCurve,
+    'thin-plate': readSurface,
+    'product-kernel': readProductKernel,
+    'general-spline': readGeneralSpline,
+  },
 };
 
 function readCurve(source: SavedModel, registry: Registry): CurveModel {

@@ -16,6 +16,7 @@ import {
   type QuadraticSolution,
   type QuadraticSolver,
 } from '@summand/solver';
+import { ar1Solver } from './ar1.js';
 import { gamModel, type GamFit, type GamModel } from './model.js';
 import { gamOptionKeys, solverOptions, type GamOptions } from './options.js';
 import { penalisedTerms, type PenalisedTerm } from './penalised-terms.js';
@@ -30,7 +31,7 @@ const MOST_ROUNDS = 8;
 
 /** Fits an additive or interaction model with a smoothing parameter for each term. The model has Bayesian intervals. */
 export async function gam(source: TableInput, options: GamOptions): Promise<GamModel> {
-  checkKeys('gam', options, gamOptionKeys());
+  checkKeys('gam', options, [...gamOptionKeys(), 'ar1']);
   const { data, requests } = readRequests(source, options);
   const method = async (own: PreparedData): Promise<AdditiveModel> => {
     const fit = await fitGam(own, requests, options);
@@ -46,9 +47,13 @@ export async function fitGam(given: PreparedData, requests: readonly Request[], 
     // A pilot need not converge, and needs no bands.
     solverFor(rows, terms, options.binned)({ signal: options.signal, maxIterations: 20, bands: 'model' }),
   );
-  const solve = solverFor(data, terms, options.binned);
-  const { signal, onProgress } = options;
+  const { signal, onProgress, ar1 = false } = options;
   let settings = solverOptions(options);
+  const solverOf = (rows: PreparedData): QuadraticSolver => solverFor(rows, terms, options.binned);
+  const { rho, solve } =
+    ar1 === false
+      ? { rho: undefined, solve: solverOf(data) }
+      : await ar1Solver(data, ar1, solverOf, { ...settings, signal }, warnings);
   let solution = await solve({ ...settings, signal, onProgress });
   const observations = data.table.rowCount * Math.max(1, solution.intercept.length - 1);
   const isTuned = terms.some(({ penalties }) => penalties.some(({ lambda }) => lambda === undefined));
@@ -69,7 +74,7 @@ export async function fitGam(given: PreparedData, requests: readonly Request[], 
       `The model has as many free parameters as the ${data.table.rowCount} rows. ${remedy}.`,
     );
   }
-  return { data, terms, settings, solution, warnings };
+  return { data, terms, settings, solution, ar1: rho, warnings };
 }
 
 export function solverFor(data: TrainingData, terms: readonly PenalisedTerm[], binned?: boolean): QuadraticSolver {

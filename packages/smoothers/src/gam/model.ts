@@ -1,6 +1,7 @@
 // The additive model of a fit, with what its reader should be told.
 import {
   buildModel,
+  formatNumber,
   type AdditiveModel,
   type FittedTerm,
   type HeldOut,
@@ -10,6 +11,7 @@ import {
 import { isStraight } from '@summand/additive/internal';
 import { quoteAll, type JsonObject, type Table } from '@summand/kernel';
 import type { QuadraticOptions, QuadraticSolution, SmoothingCriterion } from '@summand/solver';
+import { whitenedRows } from './ar1.js';
 import type { PenalisedTerm } from './penalised-terms.js';
 import { tableText } from './table-text.js';
 import { gamTables, type GamTables } from './tables.js';
@@ -19,6 +21,8 @@ export type GamDetails = GamTables & {
   readonly criterion: SmoothingCriterion;
   readonly score: number | null;
   readonly binned: boolean;
+  /** The correlation of the noise one step apart, with `ar1`. */
+  readonly ar1?: number;
   /** The terms that shrank to nothing. */
   readonly dropped: readonly string[];
   /** The tables of each predictor that was fitted separately, by its name. */
@@ -33,6 +37,7 @@ export interface GamFit {
   readonly terms: readonly PenalisedTerm[];
   readonly settings: QuadraticOptions;
   readonly solution: QuadraticSolution;
+  readonly ar1?: number;
   readonly heldOut?: readonly HeldOut[];
   readonly warnings: readonly string[];
 }
@@ -46,7 +51,7 @@ const CROWDED = 0.95;
 
 /** A fit that is not `whole` is that of one predictor with the others held, and has no likelihood of its own. */
 export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
-  const { data, terms, settings, solution } = fit;
+  const { data, terms, settings, solution, ar1 } = fit;
   const { deviance, nullDeviance, converged, dispersion, robust, binned, score, intercept } = solution;
   let end = 1;
   const all = solution.terms.map((own, j) => {
@@ -75,9 +80,10 @@ export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
   const sentences = (list: (string | false)[]): string[] => list.filter((sentence) => sentence !== false);
   const tables = {
     ...gamTables(
-      fit,
+      ar1 === undefined ? fit : { ...fit, data: whitenedRows(data) },
       kept.map(({ index }) => index),
     ),
+    ...(ar1 !== undefined && { aic: null, logLikelihood: null, basisChecks: [] }),
     ...(!whole && { aic: null, logLikelihood: null }),
   };
 
@@ -105,7 +111,7 @@ export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
         ),
       ),
       heldOut: fit.heldOut,
-      details: { criterion, score: Number.isFinite(score) ? score : null, binned, dropped, ...tables },
+      details: { criterion, score: Number.isFinite(score) ? score : null, binned, dropped, ar1, ...tables },
       warnings: sentences([
         ...fit.warnings,
         !converged &&
@@ -117,6 +123,7 @@ export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
       ]),
       notes: sentences([
         isTuned && `Smoothing parameters were chosen by ${criterion.toUpperCase()}.`,
+        ar1 !== undefined && `The noise is AR(1), with a correlation of ${formatNumber(ar1, 2)} one step apart.`,
         robust && 'The bands rest on the residuals, and allow for uneven noise and for any groups or time.',
         dropped.length > 0 && `Shrunk to nothing: ${quoteAll(dropped)}.`,
         crowded.length > 0 && `Nearly all of the basis is used by ${quoteAll(crowded)}. A larger k may fit better.`,

@@ -18,6 +18,8 @@ export interface GamOptions extends Partial<DataOptions>, RunOptions, QuadraticO
   readonly basis?: Basis;
   /** The smoothing parameter of each penalised term that does not set its own. */
   readonly lambda?: number;
+  /** AR(1) noise along `time`, or the rows, within any `groups`: the correlation one step apart, or true to estimate it. */
+  readonly ar1?: number | boolean;
   /** Whether second derivatives come from binned columns. The default is to bin from 20,000 rows up. */
   readonly binned?: boolean;
 }
