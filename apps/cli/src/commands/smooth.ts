@@ -150,6 +150,7 @@ async function fitOf(table: Table, flags: SmoothFlags, run: RunOptions): Promise
   };
   const name = flags.smoother?.name ?? 'smoothing-spline';
   const options = { ...flags.smoother?.options, ...(df !== undefined && { df }) };
+  // eslint-disable-next-line summand/no-component-name -- These words of the flag name functions, and no Smoother.
   const own = FUNCTIONS.get(name);
   if (!own)
     return library.smooth(table, {
