@@ -64,6 +64,11 @@ export async function fitScreened(
       'incompatible',
       'The screeners do not allow for censoring, so --screen cannot go with --event.',
     );
+  if (own.inference)
+    throw new SummandError(
+      'incompatible',
+      'P-values must allow for every column, so --inference cannot go with --screen.',
+    );
   const { weights, weightsAre, groups, time } = own;
   const mentioned = [...Object.values(own), (own.tuner as { columns?: string[] } | undefined)?.columns].flat(2);
   const { model, screening, testError, warnings } = await screenThenFit(table, {

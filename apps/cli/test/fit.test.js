@@ -115,3 +115,11 @@ test('--predictive gives limits for a new row of numbers, and a set of labels fo
   const { prediction, labels } = JSON.parse(predict('sex'));
   expect(labels.every((set, i) => set.includes(prediction[i] > 0.5 ? 'male' : 'female'))).toBe(true);
 });
+
+test('--inference gives every candidate column a p-value', () => {
+  const args = ['fit', penguins, '--target', 'body_mass_g', '--interactions', 'none', '--inference'];
+  const { pValues } = JSON.parse(summand(...args, '--json').stdout);
+  expect(pValues.sex).toBeLessThan(1e-6);
+  expect(pValues.island).toBeGreaterThan(0.05);
+  expect(summand(...args, '--screen', 'dcsis').stderr).toContain('cannot go with --screen');
+});

@@ -25,3 +25,4 @@ export { calibrationOf, heldOutOf } from './model/build.js';
 export type { Calibration } from './calibration/saved.js';
 export { cyclesOf, cycleWith, phaseText, type Cycle } from './cycles.js';
 export { checkKnowledge, knowledgeKeys, knownColumns, type Knowledge } from './knowledge.js';
+export type { SavedAdditive } from './model/saved.js';

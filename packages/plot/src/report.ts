@@ -68,7 +68,10 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
   const sections = [list([...paragraphs[0].slice(1), ...facts]), cautions];
   if (model.terms.length > 0) {
     const shown = model.selected.slice(0, MOST_PLOTS);
-    const bands = model.hasIntervals ? ' Bands are 95% pointwise limits, which take the list of terms as given.' : '';
+    const meaning = model.details.pValues
+      ? 'which allow for the selection. Only the terms of significant columns have them'
+      : 'which take the list of terms as given';
+    const bands = model.hasIntervals ? ` Bands are 95% pointwise limits, ${meaning}.` : '';
     const scales = model.intercept
       .map((_, k) => scaleName(model, k))
       .map((name) => (name ? `on the scale of the ${name}` : `in the units of ${model.target}`));

@@ -13,6 +13,7 @@ import {
   type TrainingData,
 } from '@summand/additive';
 import {
+  checkFlag,
   checkKnowledge,
   knowledgeKeys,
   knownColumns,
@@ -35,6 +36,7 @@ import { checkCombination } from '@summand/solver';
 import { poisson } from '@summand/standard';
 import { fitCandidates, type Candidates, type Settings } from './candidates.js';
 import { finish } from './finish.js';
+import { withInference } from './inference/inference.js';
 import { describe } from './report.js';
 import { ACCEPTS } from './search/point.js';
 import { checkStability, selectStably, type StabilityOptions } from './stability.js';
@@ -51,6 +53,8 @@ export interface FitOptions extends DataOptions, KnowledgeOptions, RunOptions {
   readonly basis?: Basis;
   /** The basis of single columns, by name. */
   readonly terms?: Readonly<Record<string, { readonly basis?: Basis }>>;
+  /** Also test each candidate column, allowing for the search. The results are in `details.pValues`, and the bands follow them. */
+  readonly inference?: boolean;
   /** Also run stability selection. Its result is in `details.stability`. */
   readonly stability?: boolean | StabilityOptions;
 }
@@ -66,6 +70,7 @@ export async function fit(source: TableInput, options: FitOptions): Promise<Addi
     ...knowledgeKeys,
     'interactions',
     'stability',
+    'inference',
     'basis',
     'terms',
   ]);
@@ -78,7 +83,9 @@ export async function fit(source: TableInput, options: FitOptions): Promise<Addi
     ],
     levelsForCodes: true,
   });
-  return fitSeparately(prepared, (data) => fitPrepared(data, options));
+  const isTested = checkFlag('inference', options.inference);
+  const model = await fitSeparately(prepared, (data) => fitPrepared(data, options));
+  return isTested ? withInference(model, prepared, options) : model;
 }
 
 async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise<AdditiveModel> {

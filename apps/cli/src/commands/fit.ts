@@ -26,6 +26,7 @@ interface FitFlags extends CommonFlags, ScreenFlags {
   readonly target: string;
   readonly method?: string;
   readonly stability?: boolean;
+  readonly inference?: boolean;
   readonly family?: Component;
   readonly event?: string;
   readonly weights?: string;
@@ -85,6 +86,7 @@ export const register: Register = async (program) => {
     .option('--increasing <columns>', 'columns in which the prediction never falls', listFlag)
     .option('--decreasing <columns>', 'columns in which the prediction never rises', listFlag)
     .option('--cyclic <periods>', 'columns that repeat, with their periods: hour=24,month=12', periodsFlag)
+    .option('--inference', 'give each column a p-value, and bands, that allow for the search')
     .option('--stability', 'report how often each term is selected in halves of the rows')
     .option('--basis <name>', 'a basis by name, with any options: bspline:df=8', componentFlag)
     .option('--penalty <name>', 'a penalty by name: group-mcp:gamma=3', componentFlag)
@@ -169,11 +171,12 @@ function libraryOptions(flags: FitFlags, table: Table): FitOptions {
       ignore,
       lambda,
       stability,
+      inference: flags.inference,
       interactions: pairs,
       force: flags.force,
- increasing: flags.increasing,
- decreasing: flags.decreasing,
- cyclic: flags.cyclic,
+      increasing: flags.increasing,
+      decreasing: flags.decreasing,
+      cyclic: flags.cyclic,
     }),
   };
 }
@@ -224,6 +227,7 @@ function describe(model: Model & Partial<Omit<AdditiveModel, keyof Model>>, tabl
     terms,
     intercept,
     statistics,
+    pValues: details?.pValues,
     details,
   };
 }

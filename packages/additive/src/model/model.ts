@@ -24,7 +24,7 @@ import type { Calibration } from '../calibration/saved.js';
 import { addTerm, likeliestClasses, linearPredictor, termRows, type AdditiveFit } from '../fit.js';
 import { gridOver } from './grid.js';
 import { matchInputs } from './inputs.js';
-import type { FitStatistics, InputProfile, SavedAdditive, TermSummary } from './saved.js';
+import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm, TermSummary } from './saved.js';
 import { summarize } from './summary.js';
 import { standardErrors, type Placed } from './variance.js';
 import { unusualRows } from './voids.js';
@@ -38,7 +38,7 @@ export interface Interval {
   readonly upper: Float64Array;
 }
 
-/** A term's contribution at some points. It has limits if the model has a covariance. */
+/** A term's contribution at some points. It has limits if the model has a covariance, and after `inference`, if its column is significant. */
 export interface Effect extends Partial<Interval> {
   readonly term: TermSummary;
   /** The term's columns at each point. */
@@ -223,18 +223,17 @@ export class AdditiveModel implements Model {
       max: 10_000,
     });
     const at = options.at === undefined ? gridOver(inputs, size, term.periods) : matchInputs(options.at, inputs).table;
-    const { covariance } = this.#saved;
+    const { covariance, bandShare } = this.#saved;
+    const { multiple } = this.#saved.terms[position];
     const effectAt = (points: Table): LevelEffect => {
       const { output } = term;
       const own = (values: Float64Array): Float64Array =>
         output === undefined ? values : values.slice(output * points.rowCount, (output + 1) * points.rowCount);
       const estimate = own(this.#contribution(position, points));
-      if (!covariance) return { estimate };
-      return limits(
-        estimate,
-        own(standardErrors(covariance, [this.#placed()[position]], false, points)),
-        options.level,
-      );
+      if (!covariance || (bandShare && !multiple)) return { estimate };
+      const errors = own(standardErrors(covariance, [this.#placed()[position]], false, points));
+      if (!bandShare) return limits(estimate, errors, options.level);
+      return limitsAfterSelection(estimate, errors, multiple!, 1 - bandShare * (1 - checkLevel(options.level)));
     };
     const [{ name: column, type, missing, special }] = inputs;
     if (options.at !== undefined || inputs.length > 1 || type !== 'numeric') return { term, at, ...effectAt(at) };
@@ -413,4 +412,21 @@ function limits(estimate: Float64Array, standardError: Float64Array, level?: num
   const z = normalQuantile((1 + checkLevel(level)) / 2);
   const [lower, upper] = [-z, z].map((multiple) => estimate.map((value, i) => value + multiple * standardError[i]));
   return { estimate, standardError, lower, upper };
+}
+
+/**
+ * Limits at a level that is raised for the share of columns selected (Benjamini and Yekutieli, 2005). They also take in
+ * each multiple of the term that the data allow once it is not shrunk, and its column's neighbours are allowed for.
+ */
+function limitsAfterSelection(
+  estimate: Float64Array,
+  standardError: Float64Array,
+  { value, error }: NonNullable<SavedTerm['multiple']>,
+  level: number,
+): Interval {
+  const own = limits(estimate, standardError, level);
+  const factors = limits(Float64Array.of(value), Float64Array.of(error), level);
+  const ends = (i: number): number[] => [factors.lower[0] * estimate[i], factors.upper[0] * estimate[i]];
+  const lower = own.lower.map((limit, i) => Math.min(limit, ...ends(i)));
+  return { ...own, lower, upper: own.upper.map((limit, i) => Math.max(limit, ...ends(i))) };
 }

@@ -109,6 +109,8 @@ export type SavedTerm = TermSummary & {
   readonly center?: readonly number[];
   /** From format version 2: for each predictor, the standard errors of the last functions, which the covariance and `center` leave out. */
   readonly errors?: readonly number[];
+  /** For a term that has passed a test: the multiple of it that an unshrunk fit finds, with a standard error. */
+  readonly multiple?: { readonly value: number; readonly error: number };
 };
 
 /** Where two columns had no training rows: for each cell of the first, a 1 or a 0 for each cell of the second. */
@@ -130,6 +132,8 @@ export type SavedAdditive = SavedModel & {
   readonly terms: readonly SavedTerm[];
   /** For each predictor, the lower triangle, row by row, of the covariance of its intercept and then its terms' coefficients. */
   readonly covariance?: readonly (readonly number[])[];
+  /** Set when only the terms with a `multiple` have bands. It is the share of the candidate columns that passed their test. */
+  readonly bandShare?: number;
   /** From format version 2, for a target of one number or class. */
   readonly calibration?: Calibration;
   /** The columns that only the calibration reads. */
@@ -219,6 +223,7 @@ function modelShape(): Shape {
     'center?': ['number'],
     'errors?': ['number'],
     'periods?': ['number'],
+    'multiple?': { value: 'number', error: 'number' },
   };
   const statistics: Shape = {
     rowCount: 'number',
@@ -266,6 +271,7 @@ function modelShape(): Shape {
     intercept: ['number'],
     terms: [term],
     'covariance?': [['number']],
+    'bandShare?': (share) => typeof share === 'number' && share > 0 && share <= 1,
     'calibration?': calibrationShape(),
     'spreadInputs?': [input],
     'voids?': [{ columns: ['string'], rows: ['string'] }],
