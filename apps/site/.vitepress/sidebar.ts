@@ -27,6 +27,7 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
       'families',
       'models',
       'intervals',
+      'inference',
       'plots',
       'components',
       'command-line',

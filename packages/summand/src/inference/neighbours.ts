@@ -19,6 +19,8 @@ const SHORTLIST = 4;
 const MOST_NEIGHBOURS = 8;
 /** How many neighbours that are no such thing may be expected at each step. Each costs only some degrees of freedom. */
 const FALSE_NEIGHBOURS = 0.5;
+/** Only a neighbour that is as sure as this is named. */
+const SURE = 0.001;
 const COMPONENTS = { count: 2, steps: 12, fewestColumns: 6 };
 
 export class Neighbours {
@@ -71,7 +73,7 @@ export class Neighbours {
       if (wider.length <= rows.count / 2) span = wider;
       others.delete(best.candidate);
       likely.delete(best.candidate);
-      if (best.candidate.name !== undefined) names.push(best.candidate.name);
+      if (best.candidate.name !== undefined && best.doubt < SURE) names.push(best.candidate.name);
     }
     return { span, names };
   }
