@@ -131,6 +131,9 @@ importers:
       '@summand/density-anova':
         specifier: workspace:^
         version: link:../../packages/density-anova
+      '@summand/evaluate':
+        specifier: workspace:^
+        version: link:../../packages/evaluate
       '@summand/hypothesis':
         specifier: workspace:^
         version: link:../../packages/hypothesis
@@ -283,6 +286,22 @@ importers:
       '@summand/solver':
         specifier: workspace:^
         version: link:../solver
+      '@summand/standard':
+        specifier: workspace:^
+        version: link:../standard
+    devDependencies:
+      '@summand/kernel':
+        specifier: workspace:^
+        version: link:../kernel
+
+  packages/evaluate:
+    dependencies:
+      '@summand/additive':
+        specifier: workspace:^
+        version: link:../additive
+      '@summand/numerics':
+        specifier: workspace:^
+        version: link:../numerics
       '@summand/standard':
         specifier: workspace:^
         version: link:../standard

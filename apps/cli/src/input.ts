@@ -1,5 +1,5 @@
 import type { ReadOptions } from '@summand/io';
-import { checkChoice, type ModelInput, type Table, type WithWarnings } from '@summand/kernel';
+import { checkChoice, quote, SummandError, type ModelInput, type Table, type WithWarnings } from '@summand/kernel';
 import type { Command } from 'commander';
 import { listFlag, numberFlag, repeatedFlag } from './flag-values.js';
 
@@ -110,4 +110,14 @@ export function readOptions(flags: InputFlags, inputs: readonly ModelInput[] = [
     spellings: [...named, ...ignored],
     isUnused: (name) => !needed.has(name) && (ignored.has(name) || (isNarrowed && !mentioned.includes(name))),
   };
+}
+
+/** Refuses `--ignore` of a column that a saved model reads. */
+export function checkNotIgnored(inputs: readonly ModelInput[], { ignore }: InputFlags): void {
+  const needed = inputs.find(({ name }) => ignore?.includes(name));
+  if (needed)
+    throw new SummandError(
+      'invalid-option',
+      `The model needs the column ${quote(needed.name)}, so it cannot be ignored.`,
+    );
 }

@@ -14,13 +14,17 @@ export function report(
   result: { readonly text: () => string; readonly json: () => object; readonly warnings: readonly string[] },
 ): void {
   const { warnings } = result;
-  for (const warning of warnings) process.stderr.write(`warning: ${printable(warning)}\n`);
+  warn(warnings);
   const text = flags.json
     ? JSON.stringify({ ...result.json(), warnings }, plainArrays)
     : summaryWithout(result.text(), warnings).trimEnd();
   const isTaken = Object.entries(flags).some(([key, value]) => OUTPUTS.includes(key) && isStandardOutput(value));
   const stream = isTaken ? process.stderr : process.stdout;
   stream.write(`${stream.isTTY ? text.split('\n').map(printable).join('\n') : text}\n`);
+}
+
+export function warn(warnings: readonly string[]): void {
+  for (const warning of warnings) process.stderr.write(`warning: ${printable(warning)}\n`);
 }
 
 /** Refuses, before any work is done, an output path that cannot be written or that would replace another of the command's files. */

@@ -1,4 +1,4 @@
-import type { Component, Factory, Plugin } from '@summand/kernel';
+import { readModel, type Component, type Factory, type Model, type Plugin } from '@summand/kernel';
 import type { FitMethod } from './fit-method.js';
 import { modulesIn } from './modules.js';
 
@@ -13,6 +13,12 @@ export async function fitMethods(): Promise<Map<string, FitMethod>> {
 export async function loadPlugins(modules: readonly string[] = []): Promise<Plugin[]> {
   const own = modules.length > 0 ? await (await import('@summand/parallel/node')).importPlugins(modules) : [];
   return [...new Set([...(await builtInPlugins()), ...own.map(withPackage)])];
+}
+
+/** A saved model of any kind. */
+export async function openModel(path: string, modules?: readonly string[]): Promise<Model> {
+  const { readTextFile } = await import('@summand/io/node');
+  return readModel(await readTextFile(path), await loadPlugins(modules));
 }
 
 /** The plugin, with each basis and loss naming it, so that a saved model can say which one it needs. */

@@ -1,6 +1,6 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
-export { independentKeys, likelihoodOf, offsetOf, prepareRows, takeResponse } from './data/prepare.js';
-export { codeTarget, resolveLoss } from './data/target.js';
+export { independentKeys, likelihoodOf, offsetOf, prepareRows, readWeights, takeResponse } from './data/prepare.js';
+export { codeEvents, codeTarget, resolveLoss } from './data/target.js';
 export {
   checkFinite,
   checkFlag,
@@ -11,7 +11,7 @@ export {
   measured,
   usedLevels,
 } from './data/values.js';
-export { likeliestClasses } from './fit.js';
+export { addTerm, likeliestClasses, termRows } from './fit.js';
 export { fitSeparately } from './model/separately.js';
 export { checkTuner, choosePoint, describeChoice, toPoint, type TunablePath } from './path/choose.js';
 export { withLearnedLoss } from './path/path.js';
@@ -26,3 +26,7 @@ export type { Calibration } from './calibration/saved.js';
 export { cyclesOf, cycleWith, phaseText, type Cycle } from './cycles.js';
 export { checkKnowledge, knowledgeKeys, knownColumns, type Knowledge } from './knowledge.js';
 export type { SavedAdditive } from './model/saved.js';
+export { readDependence } from './data/dependence.js';
+export { applyWeights } from './data/weights.js';
+export { averageOf, baselineOf } from './model/baseline.js';
+export type { Baseline, SavedAdditive } from './model/saved.js';

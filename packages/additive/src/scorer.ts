@@ -56,6 +56,11 @@ export class Scorer {
     return this.#dealBatches().map(({ deviance }) => deviance(eta));
   }
 
+  /** The deviance of some of the held-out rows, taken by themselves. */
+  devianceOn(rows: ArrayLike<number>, eta: Float64Array): number {
+    return this.#devianceOf(rows)(eta);
+  }
+
   get batchWeights(): number[] {
     return this.#dealBatches().map(({ weight }) => weight);
   }

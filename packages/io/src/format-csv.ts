@@ -3,10 +3,18 @@ import { valueText } from './sheet.js';
 
 /** A table as comma-separated text. A label that a spreadsheet would run as a formula gets a leading apostrophe. */
 export function formatCsv(table: Table): string {
+  return csvHeader(table) + csvRows(table);
+}
+
+export function csvHeader(table: Table): string {
+  return `${table.names.map(formatLabel).join(',')}\n`;
+}
+
+export function csvRows(table: Table): string {
   const writers = table.columns.map(cellWriter);
-  const lines = [table.names.map(formatLabel).join(',')];
+  const lines = [];
   for (let row = 0; row < table.rowCount; row++) lines.push(writers.map((write) => write(row)).join(','));
-  return `${lines.join('\n')}\n`;
+  return [...lines, ''].join('\n');
 }
 
 function cellWriter(column: Column): (row: number) => string {

@@ -1,5 +1,6 @@
 // Where a path leads, and writing there without harm to what it holds.
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
 import {
   accessSync,
   appendFileSync,
@@ -15,6 +16,7 @@ import {
   writeFileSync,
   type Stats,
 } from 'node:fs';
+import { writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { fileError } from './file-error.js';
@@ -38,6 +40,18 @@ export function writeWholeFile(path: string, text: string): void {
     else process.stdout.write(text);
   } catch (error) {
     throw fileError('write', path, error);
+  }
+}
+
+/** The same for text that comes in pieces, none of which is kept. If they fail, a regular file stays as it was. */
+export async function writeWholeStream(path: string, pieces: AsyncIterable<string>): Promise<void> {
+  const destination = destinationOf(path);
+  try {
+    if (destination.kind === 'file') await replaceByPieces(destination.path, destination.existing, pieces);
+    else if (destination.kind === 'stream') await writeFile(path, pieces, { flag: 'a' });
+    else for await (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).syscall ? fileError('write', path, error) : error;
   }
 }
 
@@ -83,16 +97,47 @@ function isWritable(path: string): boolean {
 }
 
 function replace(path: string, existing: Stats | undefined, text: string): void {
-  const draft = join(dirname(path), `summand-${randomUUID()}.tmp`);
+  const draft = draftFor(path);
   holdInterrupt();
   try {
-    writeFileSync(draft, text, { flush: true, flag: 'wx', mode: existing ? 0o600 : 0o666 });
+    writeFileSync(draft, text, draftOptions(existing));
     if (existing) inherit(draft, existing);
     renameSync(draft, path);
   } catch (error) {
     rmSync(draft, { force: true });
     throw error;
   }
+}
+
+async function replaceByPieces(
+  path: string,
+  existing: Stats | undefined,
+  pieces: AsyncIterable<string>,
+): Promise<void> {
+  const draft = draftFor(path);
+  const discard = (): void => rmSync(draft, { force: true });
+  function stop(signal: NodeJS.Signals): void {
+    discard();
+    process.kill(process.pid, signal);
+  }
+  process.once('SIGINT', stop).once('SIGTERM', stop);
+  try {
+    await writeFile(draft, pieces, draftOptions(existing));
+    if (existing) inherit(draft, existing);
+    renameSync(draft, path);
+  } finally {
+    discard();
+    process.off('SIGINT', stop).off('SIGTERM', stop);
+  }
+}
+
+function draftFor(path: string): string {
+  return join(dirname(path), `summand-${randomUUID()}.tmp`);
+}
+
+/** A draft is private until it has the mode of the file that it replaces. */
+function draftOptions(existing: Stats | undefined): { flush: true; flag: string; mode: number } {
+  return { flush: true, flag: 'wx', mode: existing ? 0o600 : 0o666 };
 }
 
 function inherit(draft: string, { uid, gid, mode }: Stats): void {

@@ -61,7 +61,7 @@ export function readOptions(
       'target',
       'weights',
       'weightsAre',
-      'family',
+      'family', 'positive',
       'offset',
       'columns',
       'ignore',

@@ -1,4 +1,3 @@
-import type { AdditiveModel } from '@summand/additive';
 import type { ReadOptions } from '@summand/io';
 import {
   checkChoice,
@@ -6,12 +5,12 @@ import {
   SummandError,
   type Component,
   type Json,
-  type Model,
   type RunOptions,
   type Table,
   type Tuner,
 } from '@summand/kernel';
-import { families } from '@summand/standard/internal';
+import { addDataFlags, dataOptions, FAMILIES, given, type DataFlags } from '../data-flags.js';
+import { describeModel } from '../describe-model.js';
 import type { FitOptions } from '../fit-method.js';
 import { componentFlag, listFlag, numberFlag, settingFlag } from '../flag-values.js';
 import { addCommonFlags, type CommonFlags } from '../flags.js';
@@ -22,19 +21,10 @@ import { fitMethods, loadPlugins } from '../plugins.js';
 import { withRun } from '../run.js';
 import { fitScreened, keepFlag, screenerOf, type Outcome, type ScreenFlags } from '../screening.js';
 
-interface FitFlags extends CommonFlags, ScreenFlags {
-  readonly target: string;
+interface FitFlags extends CommonFlags, DataFlags, ScreenFlags {
   readonly method?: string;
   readonly stability?: boolean;
   readonly inference?: boolean;
-  readonly family?: Component;
-  readonly event?: string;
-  readonly weights?: string;
-  readonly weightsAre?: string;
-  readonly groups?: string;
-  readonly time?: string;
-  readonly offset?: string;
-  readonly columns?: string[];
   readonly interactions?: string;
   readonly force?: string[];
   readonly increasing?: string[];
@@ -53,7 +43,6 @@ interface FitFlags extends CommonFlags, ScreenFlags {
 }
 
 const BINNED_METHODS = ['auto', 'spam', 'gam'];
-const FAMILIES = Object.keys(families);
 
 export const register: Register = async (program) => {
   const methods = await fitMethods();
@@ -65,19 +54,8 @@ export const register: Register = async (program) => {
     .option(
       '--method <name>',
       'one of the methods below (default: auto, or spam if a basis, penalty or tuner is named)',
-    )
-    .option(
-      '--family <name>',
-      `${FAMILIES.join(', ')}; quantile:tau=0.9 for another quantile (default: inferred)`,
-      componentFlag,
-    )
-    .option('--event <column>', 'for survival data, the column that marks events; the target is the time')
-    .option('--weights <column>', 'row weights')
-    .option('--weights-are <meaning>', 'counts, precision or sampling (default: inferred)')
-    .option('--groups <column>', 'labels of rows that belong together, such as those of one subject')
-    .option('--time <column>', 'numbers or dates that order the rows; the fit is then tested on later rows')
-    .option('--offset <column>', 'a column added to the predictor')
-    .option('--columns <columns>', 'the only columns that may enter, separated by commas', listFlag)
+    );
+  addDataFlags(command)
     .option('--screen <name>', 'first keep the best columns by a method of "summand screen"', componentFlag)
     .option('--keep <count>', 'how many columns --screen keeps (default: n / ln n)', keepFlag)
     .option('--screen-folds <count>', 'folds that screen and fit anew, for the test error (default: 5)', numberFlag)
@@ -130,7 +108,7 @@ export const register: Register = async (program) => {
     }
     report(flags, {
       text: () => [model.summary(), ...notes].join('\n'),
-      json: () => ({ ...describe(model, table), ...extra }),
+      json: () => ({ ...describeModel(model, table.rowCount), ...extra }),
       warnings: [...new Set([...table.warnings, ...warnings, ...model.warnings])],
     });
   });
@@ -151,8 +129,7 @@ function binOptions(
 }
 
 function libraryOptions(flags: FitFlags, table: Table): FitOptions {
-  const { target, event, weights, weightsAre, groups, time, offset, columns, ignore, lambda, stability, interactions } =
-    flags;
+  const { lambda, stability, interactions } = flags;
   const isWord = interactions === undefined || !interactions.includes(':');
   const pairs = isWord
     ? interactions && checkChoice('--interactions', interactions, ['auto', 'none', 'all'])
@@ -160,15 +137,7 @@ function libraryOptions(flags: FitFlags, table: Table): FitOptions {
   return {
     ...flags.set,
     ...given({
-      target,
-      event,
-      weights,
-      weightsAre,
-      groups,
-      time,
-      offset,
-      columns,
-      ignore,
+      ...dataOptions(flags),
       lambda,
       stability,
       inference: flags.inference,
@@ -209,25 +178,4 @@ async function makeComponents(flags: FitFlags): Promise<Record<string, unknown> 
     tuner: tuner && registry.tuner(tuner),
     smoother: smoother && registry.smoother(smoother),
   });
-}
-
-function given<T extends object>(options: T): T {
-  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)) as T;
-}
-
-function describe(model: Model & Partial<Omit<AdditiveModel, keyof Model>>, table: Table): object {
-  const { method, family, target, classes, selected, terms, intercept, statistics, details } = model;
-  return {
-    n: statistics?.rowCount ?? table.rowCount,
-    family,
-    method,
-    target,
-    classes,
-    selected,
-    terms,
-    intercept,
-    statistics,
-    pValues: details?.pValues,
-    details,
-  };
 }

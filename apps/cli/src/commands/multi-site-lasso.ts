@@ -9,7 +9,18 @@ import { checkOutputPath, report } from '../output.js';
 import { withRun } from '../run.js';
 import { pick } from '../test-flags.js';
 
-const PASSED = ['target', 'site', 'columns', 'alpha', 'lambda', 'folds', 'standardize', 'alike', 'holdOut'] as const;
+const PASSED = [
+  'target',
+  'positive',
+  'site',
+  'columns',
+  'alpha',
+  'lambda',
+  'folds',
+  'standardize',
+  'alike',
+  'holdOut',
+] as const;
 
 type Flags = CommonFlags & ComponentFlags & Pick<MultiSiteLassoOptions, (typeof PASSED)[number]> & { out?: string };
 
@@ -20,6 +31,10 @@ export const register: Register = (program) => {
     .argument('<file>', 'a table')
     .requiredOption('--target <column>', 'the response')
     .requiredOption('--site <column>', 'the column that says where each row was measured')
+    .option(
+      '--positive <label>',
+      'of two classes, the one whose probability is modelled (default: the later in sort order)',
+    )
     .option('--columns <columns>', 'the features (default: every other numeric column)', listFlag)
     .option(
       '--alpha <number>',

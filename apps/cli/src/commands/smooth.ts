@@ -31,6 +31,7 @@ type Passed = Pick<SmoothOptions, 'criterion' | 'variance' | 'maxDf' | 'linear' 
 interface SmoothFlags extends CommonFlags, Passed {
   readonly x: string;
   readonly target: string;
+  readonly positive?: string;
   readonly weights?: string;
   readonly weightsAre?: WeightMeaning;
   readonly smoother?: Component;
@@ -92,6 +93,10 @@ export const register: Register = (program) => {
     .option('--variance <value>', 'of the noise: a number, or gsjs, rice, hall, residual or gml', (text) =>
       /^[a-z]/i.test(text) ? text : numberFlag(text),
     )
+    .option(
+      '--positive <label>',
+      'of two classes, the one whose probability is modelled (default: the later in sort order)',
+    )
     .option('--weights <column>', 'row weights')
     .option('--weights-are <meaning>', 'counts, precision or sampling (default: inferred)')
     .option('--family <name>', 'gaussian (default), binomial or poisson')
@@ -145,6 +150,7 @@ async function fitOf(table: Table, flags: SmoothFlags, run: RunOptions): Promise
     linear,
     linearMethod,
     family,
+    positive: flags.positive,
     robust,
     ...run,
   };

@@ -28,6 +28,8 @@ export interface DataOptions {
   readonly target: string | ArrayLike<Cell>;
   /** A family by name, or any Loss. The default is inferred from the target. */
   readonly family?: Family | Loss;
+  /** Of two classes, the one whose probability is modelled. The default is the later in sort order. */
+  readonly positive?: string | number | boolean;
   /** For survival data, the column that is 1 (or true) for an event and 0 for censoring. The target is then the time. */
   readonly event?: string;
   /** The name of a column of row weights, or the weights. Rows of weight zero are left out. */
@@ -50,6 +52,7 @@ export interface DataOptions {
 export const dataOptionKeys: readonly string[] = [
   'target',
   'family',
+  'positive',
   'event',
   'weights',
   'weightsAre',
@@ -141,7 +144,13 @@ export function prepareRows(source: Table, options: DataOptions, extraTargets: r
   const keep = (table: Table): Table => (sourceRows.length === source.rowCount ? table : table.take(sourceRows));
   const table = keep(source);
   const family = options.family ?? (event === undefined ? undefined : 'cox');
-  const { loss, ...coded } = codeTarget(keep(new Table([target])).columns[0], family, warnings, sourceRows);
+  const { loss, ...coded } = codeTarget(
+    keep(new Table([target])).columns[0],
+    family,
+    warnings,
+    sourceRows,
+    options.positive,
+  );
   const extra = extras.map(({ name }) => ({
     name,
     values: name === event ? codeEvents(table.column(name)) : table.numbers(name),
@@ -288,7 +297,8 @@ function checkComplete(column: Column & { type: 'numeric' }, role: string): void
     );
 }
 
-function readWeights(table: Table, given: string | ArrayLike<number>): Float64Array {
+/** Weights by name or as values, checked. */
+export function readWeights(table: Table, given: string | ArrayLike<number>): Float64Array {
   const column = columnOf(table, 'weights', given);
   const values = new Table([column]).numbers(column.name);
   checkComplete({ type: 'numeric', name: column.name, values }, 'a weight');

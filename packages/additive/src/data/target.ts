@@ -8,6 +8,9 @@ import { counted, usedLevels } from './values.js';
 /** The built-in losses by name. `quantile` is the median; pass `quantile({ tau })` for another. */
 export type Family = keyof typeof families;
 
+/** The label of a class. */
+export type Positive = string | number | boolean;
+
 const MOST_CLASSES = 100;
 
 interface CodedTarget {
@@ -23,6 +26,7 @@ export function codeTarget(
   family: Family | Loss | undefined,
   warnings: string[],
   rows?: ArrayLike<number>,
+  positive?: Positive,
 ): CodedTarget {
   const { name } = column;
   const labels =
@@ -35,6 +39,11 @@ export function codeTarget(
   }
   const loss = resolveLoss(family ?? inferFamily(column, labels));
   const wanted = loss.target ?? 'numeric';
+  if (positive !== undefined && (labels?.length !== 2 || wanted === 'numeric' || wanted === 'ordered')) {
+    const found = labels?.length === 2 ? `the ${loss.name} family takes` : 'that does not describe';
+    const reason = `${found} ${quote(name)}${labels?.length === 2 ? ' otherwise' : ''}`;
+    throw new SummandError('invalid-option', `The option "positive" is for a target of two classes, and ${reason}.`);
+  }
   const isProportion =
     wanted === 'binary' &&
     column.type === 'numeric' &&
@@ -54,7 +63,7 @@ export function codeTarget(
       `The ${loss.name} family needs ${needs}, but the target ${quote(name)} has ${found}.`,
     );
   }
-  const classes = loss.order?.(labels, name) ?? labels;
+  const classes = loss.order?.(labels, name) ?? (positive === undefined ? labels : withLast(labels, positive));
   const position = new Map(classes.map((label, index) => [label, index]));
   const values =
     column.type === 'factor'
@@ -62,6 +71,14 @@ export function codeTarget(
       : column.values.map((value) => position.get(String(value))!);
   checkClassSizes(name, values, classes, warnings);
   return { loss, name, values, classes };
+}
+
+/** A file's reader may have changed the case of a label, so that is not held against it. */
+function withLast(labels: readonly string[], positive: Positive): string[] {
+  const given = String(positive);
+  const alike = labels.filter((label) => label.toLowerCase() === given.toLowerCase());
+  const last = checkChoice('positive class', alike.length === 1 ? alike[0] : given, labels);
+  return [...labels.filter((label) => label !== last), last];
 }
 
 /** An event column as ones and zeros. */

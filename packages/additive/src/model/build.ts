@@ -16,6 +16,7 @@ import type { PreparedData, TrainingData } from '../data/prepare.js';
 import { hasMissing, measured, usedLevels } from '../data/values.js';
 import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, type TermRows } from '../fit.js';
 import { isStraight, withLine } from '../lines.js';
+import { baselineOf } from './baseline.js';
 import { doubtsAbout } from './doubts.js';
 import { AdditiveModel } from './model.js';
 import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm, TermSummary } from './saved.js';
@@ -94,6 +95,8 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
     title: report.title,
     loss: describeComponent(loss),
     target: response.name,
+    event: loss.coupled ? response.extra?.[0].name : undefined,
+    ...baselineOf(data),
     classes: response.classes,
     outputs:
       fit.intercept.length === 1

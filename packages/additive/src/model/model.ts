@@ -72,7 +72,7 @@ export class AdditiveModel implements Model {
   /** The name of the loss. */
   readonly family: string;
   readonly target: string;
-  /** The labels of the classes in sort order, or from the lowest up if they are ordered. */
+  /** The labels of the classes in sort order, or from the lowest up if they are ordered. Of two, the `positive` one is last. */
   readonly classes: readonly string[] | undefined;
   /** The name of each predictor if a row has several: the classes, or the responses. */
   readonly outputs: readonly string[] | undefined;

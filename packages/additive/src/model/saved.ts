@@ -116,11 +116,23 @@ export type SavedTerm = TermSummary & {
 /** Where two columns had no training rows: for each cell of the first, a 1 or a 0 for each cell of the second. */
 export type Void = { readonly columns: readonly string[]; readonly rows: readonly string[] };
 
-export type SavedAdditive = SavedModel & {
+/** What a model that knows only the training targets would predict. From format version 2. */
+export type Baseline = {
+  /** The mean of each target, or the share of each class. */
+  readonly average?: readonly number[];
+  /** The best constant predictors, where the average does not give them: with an offset, or for a quantile. */
+  readonly nullIntercept?: readonly number[];
+};
+
+type Envelope = SavedModel & Baseline;
+
+export type SavedAdditive = Envelope & {
   readonly method: string;
   readonly title: string;
   readonly loss: Component;
   readonly target: string;
+  /** For survival data, the column of events. From format version 2. */
+  readonly event?: string;
   readonly classes?: readonly string[];
   /** The name of each predictor, if there are several. */
   readonly outputs?: readonly string[];
@@ -263,6 +275,9 @@ function modelShape(): Shape {
     title: 'string',
     loss: component,
     target: 'string',
+    'event?': 'string',
+    'average?': ['number'],
+    'nullIntercept?': ['number'],
     'classes?': ['string'],
     'outputs?': ['string'],
     'offset?': 'string',

@@ -7,6 +7,7 @@ import type { PreparedData } from '../data/prepare.js';
 import type { AdditiveFit } from '../fit.js';
 import { predictorFor, predictorOn } from '../predictor.js';
 import { calibrationOf, heldOutOf } from './build.js';
+import { baselineOf } from './baseline.js';
 import { formatNumber } from './format.js';
 import { AdditiveModel } from './model.js';
 import type { SavedAdditive, SavedTerm } from './saved.js';
@@ -95,6 +96,7 @@ function joinStages(data: PreparedData, stages: Stage[], first: AdditiveModel, m
   const hasAic = isLikelihood && main.details?.aic !== undefined;
   return {
     ...main,
+    ...baselineOf(data),
     loss: describeComponent(data.loss),
     outputs: stages.map(({ name }) => name),
     offsetOutputs: main.offset === undefined ? undefined : [0],

@@ -1,6 +1,6 @@
 // y = Σ aₗfₗ(x) + noise: a few Gaussian processes, each on a few columns (Vo and Pati, arXiv:1607.02670).
 import { prepareData, type DataOptions } from '@summand/additive';
-import { resolveLoss } from '@summand/additive/internal';
+import { averageOf, resolveLoss } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -133,6 +133,7 @@ export async function additiveGp(data: TableInput, options: AdditiveGpOptions): 
     version: MODEL_FORMAT_VERSION,
     kind: 'additive-gp',
     target: prepared.response.name,
+    average: averageOf(prepared.response),
     centre,
     scale,
     inputs,

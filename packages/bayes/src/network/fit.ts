@@ -1,6 +1,6 @@
 // A sum of small Bayesian networks, each of which keeps a few columns (Zhou, Xiong and Singh, arXiv:1806.03563).
 import { prepareData, type DataOptions, type PreparedData } from '@summand/additive';
-import { takeResponse } from '@summand/additive/internal';
+import { averageOf, takeResponse } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -30,7 +30,7 @@ import { completeSkeleton, skeletonOf, VARIANTS, type SkeletonNode, type Variant
 import { partsOf, selectTerms } from './terms.js';
 import { trainNetwork, type Rows, type TrainingJob } from './train.js';
 
-export interface BannOptions extends Pick<DataOptions, 'target' | 'columns' | 'ignore'>, RunOptions {
+export interface BannOptions extends Pick<DataOptions, 'target' | 'positive' | 'columns' | 'ignore'>, RunOptions {
   /** Any smooth Loss of one predictor, or of classes. The default is inferred, but takes counts as Gaussian. */
   readonly family?: NetworkFamily | Loss;
   /** The blocks and the posterior of each subnetwork. The default is `dropout`. */
@@ -76,7 +76,7 @@ const DECOMPOSED_DRAWS = 20;
 
 /** Fits a Bayesian additive neural network by variational inference, and splits it into main effects and interactions. */
 export async function bann(data: TableInput, options: BannOptions): Promise<Bann> {
-  checkKeys('bann', options, ['target', 'family', 'columns', 'ignore', ...OWN_KEYS, ...runOptionKeys]);
+  checkKeys('bann', options, ['target', 'family', 'positive', 'columns', 'ignore', ...OWN_KEYS, ...runOptionKeys]);
   const { seed = 1, signal, onProgress, executor = inlineExecutor } = options;
   const order = checkNumber('order', options.order ?? 3, { integer: true, min: 1, max: 4 });
   const runs = readRuns(options);
@@ -133,6 +133,7 @@ export async function bann(data: TableInput, options: BannOptions): Promise<Bann
     version: MODEL_FORMAT_VERSION,
     kind: 'bann',
     target: response.name,
+    average: averageOf(response),
     family: loss.name,
     loss: describeComponent(loss),
     ...(response.classes && { classes: response.classes }),

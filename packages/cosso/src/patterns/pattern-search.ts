@@ -89,6 +89,7 @@ function readSettings(options: PatternSearchOptions): SearchJob['settings'] {
   checkKeys('patternSearch', options, [
     'target',
     'family',
+    'positive',
     'weights',
     'weightsAre',
     'columns',

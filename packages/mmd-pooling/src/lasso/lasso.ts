@@ -1,7 +1,7 @@
 // The sparse multi-site lasso (Zhou, 2019, section 3.3): a linear model at each site, with a penalty that favours the same
 // features at all of them.
 import { rowsByLabel, type Family } from '@summand/additive';
-import { checkTuner, codeTarget, likelihoodOf, resolveLoss } from '@summand/additive/internal';
+import { averageOf, checkTuner, codeTarget, likelihoodOf, resolveLoss } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -36,6 +36,8 @@ export interface MultiSiteLassoOptions extends RunOptions {
   readonly columns?: readonly string[];
   /** A family by name, or any smooth Loss of one predictor. The default is `gaussian`. */
   readonly family?: Family | Loss;
+  /** Of two classes, the one whose probability is modelled. The default is the later in sort order. */
+  readonly positive?: string | number | boolean;
   /** Any Penalty, on each feature's coefficients at all the sites, in place of the one that `alpha` mixes. */
   readonly penalty?: Penalty;
   /** Chooses λ, in place of cross-validation within sites. */
@@ -55,7 +57,7 @@ export interface MultiSiteLassoOptions extends RunOptions {
 }
 
 const KEYS = [
-  ...['target', 'site', 'columns', 'family', 'penalty', 'tuner'],
+  ...['target', 'site', 'columns', 'family', 'positive', 'penalty', 'tuner'],
   ...['alpha', 'lambda', 'folds', 'standardize', 'alike', 'holdOut'],
 ];
 const TOLERANCE = 1e-6;
@@ -107,6 +109,7 @@ export async function multiSiteLasso(
   const model = new MultiSiteLasso({
     target,
     site,
+    average: averageOf(problem.response),
     siteType: table.column(site).type,
     ...(!isSquaredError(problem.loss) && { loss: problem.loss, classes: problem.response.classes }),
     selected,
@@ -168,10 +171,10 @@ function problemOf(
   table: Table,
   columns: readonly string[],
   sites: readonly Site[],
-  { target, family = 'gaussian', alpha = 1, penalty, standardize }: MultiSiteLassoOptions,
+  { target, family = 'gaussian', positive, alpha = 1, penalty, standardize }: MultiSiteLassoOptions,
   warnings: string[],
 ): Problem {
-  const { loss, ...coded } = codeTarget(table.column(target), family, warnings);
+  const { loss, ...coded } = codeTarget(table.column(target), family, warnings, undefined, positive);
   const response = { ...coded, weights: coded.values.map(() => 1) };
   likelihoodOf({ table, response, loss }, { method: 'the multi-site lasso', ordered: false });
   const flat = sites.find(({ rows }) => isConstant(takeValues(response.values, rows)));

@@ -43,6 +43,8 @@ export type AlphaRule = {
 
 type State = {
   readonly target: string;
+  /** The mean of the target, or the share of each class. From format version 2. */
+  readonly average?: readonly number[];
   readonly site: string;
   readonly siteType: ModelInput['type'];
   /** Left out for squared error. */

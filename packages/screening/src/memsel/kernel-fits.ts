@@ -36,7 +36,7 @@ export interface MekroOptions extends SelectionOptions {
   readonly searchRows?: number;
 }
 
-export interface SkdaOptions extends MekroOptions {
+export interface SkdaOptions extends MekroOptions, Pick<DataOptions, 'positive'> {
   /** The default is `proportional`, the classes' shares of the rows. */
   readonly priors?: 'proportional' | 'equal';
   /** The default is 10. */
@@ -93,7 +93,7 @@ export async function mekro(data: TableInput, options: MekroOptions): Promise<Se
 
 /** A kernel density classifier, for two classes or more, that selects its columns, with τ chosen by cross-validation. */
 export async function skda(data: TableInput, options: SkdaOptions): Promise<SelectionModel> {
-  checkKeys('skda', options, [...selectionKeys, ...runOptionKeys, 'searchRows', 'priors', 'folds']);
+  checkKeys('skda', options, [...selectionKeys, ...runOptionKeys, 'searchRows', 'positive', 'priors', 'folds']);
   const { signal, executor = inlineExecutor } = options;
   const equalPriors = checkChoice('priors', options.priors ?? 'proportional', ['proportional', 'equal']) === 'equal';
   const prepared = prepareSelection(data, options, 'multinomial');
@@ -156,12 +156,12 @@ export const kernelPath: Task<Problem, PathRequest, PathFit[]> = {
 
 export function prepareSelection(
   data: TableInput,
-  options: SelectionOptions,
+  options: SelectionOptions & Pick<DataOptions, 'positive'>,
   family: 'gaussian' | 'multinomial',
 ): PreparedData {
-  const { target, columns, ignore, tau } = options;
+  const { target, columns, ignore, tau, positive } = options;
   checkTaus(tau);
-  const prepared = prepareData(data, { target, columns, ignore, family });
+  const prepared = prepareData(data, { target, columns, ignore, family, positive });
   const count = prepared.predictors.length;
   if (count <= 1000) return prepared;
   throw new SummandError(

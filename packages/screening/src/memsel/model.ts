@@ -1,5 +1,6 @@
 // The model of a MEMSEL fit that is not additive.
 import { formatNumber, formatTable, matchInputs, type PreparedData } from '@summand/additive';
+import { averageOf } from '@summand/additive/internal';
 import {
   checkSaved,
   checkShape,
@@ -162,6 +163,7 @@ export function saveSelection(
     ...fields,
     target: data.response.name,
     classes: data.response.classes,
+    average: averageOf(data.response),
     lambdas: [...chosen.lambda].filter((lambda) => lambda > 0),
     statistics: { rowCount: data.table.rowCount, candidateCount: data.predictors.length, converged: chosen.converged },
     details: { tau: chosen.tau, criterion, path: describePath(path, data.predictors) },

@@ -32,7 +32,9 @@ export function scoredData(table: Table, whole: Described, roles: DataOptions): 
     throw new SummandError('incompatible', 'Only a fit of one target, without censoring, can be scored.');
   const standIn = whole.classes ? (whole.classes.length > 2 ? 'multinomial' : 'binomial') : 'gaussian';
   const own = hasOwnLoss(whole) && { family: whole.loss, offset: whole.toJSON().offset as string | undefined };
-  return prepareRows(table, { ...roles, family: standIn, ...own });
+  const positive =
+    whole.classes?.length === 2 && !(hasOwnLoss(whole) && whole.loss.order) ? whole.classes[1] : undefined;
+  return prepareRows(table, { ...roles, positive, family: standIn, ...own });
 }
 
 /** `model` was fitted to the training rows of the split. */

@@ -1,4 +1,5 @@
 // Fits y = μ(x) + Uγ + noise by any of the smoothers, and tunes it (Eubank, 1999).
+import type { DataOptions } from '@summand/additive';
 import {
   checkChoice,
   checkKeys,
@@ -22,7 +23,7 @@ import { curveDataKeys, readSample, type CurveData, type Sample } from './fit/sa
 import { smoothingSpline } from './spline/smoothing-spline.js';
 import { DIFFERENCE_METHODS, differenceVariance, type DifferenceMethod } from './variance.js';
 
-export interface SmoothOptions extends CurveData, RunOptions {
+export interface SmoothOptions extends CurveData, Pick<DataOptions, 'positive'>, RunOptions {
   /** The default is `smoothingSpline()`. Of a list, the one that scores best wins, which tunes an order or a degree. */
   readonly smoother?: Smoother | readonly Smoother[];
   /** What tunes a smoother whose parameter is not fixed. The default is `gcv`, except for binomial and Poisson data: `gml` where it applies, and otherwise `risk`. */
@@ -45,7 +46,7 @@ const KEYS = ['smoother', 'criterion', 'multiplier', 'variance', 'maxDf', 'linea
 
 /** Smooths one column against another. By default it fits a cubic smoothing spline, tuned by GCV. */
 export async function smooth(data: TableInput, options: SmoothOptions): Promise<CurveFit> {
-  checkKeys('smooth', options, [...curveDataKeys, ...KEYS, ...runOptionKeys]);
+  checkKeys('smooth', options, [...curveDataKeys, 'positive', ...KEYS, ...runOptionKeys]);
   const { robust = false } = options;
   const smoothers = [options.smoother ?? smoothingSpline()].flat();
   if (smoothers.length === 0) throw new SummandError('invalid-option', 'The list of smoothers is empty.');

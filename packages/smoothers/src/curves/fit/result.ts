@@ -1,5 +1,6 @@
 // Turns the chosen trial into a model, with what only the training rows can tell.
 import { formatNumber } from '@summand/additive';
+import { averageOf } from '@summand/additive/internal';
 import { describeComponent } from '@summand/kernel';
 import { extent } from '@summand/numerics';
 import { BINNED, familyOf } from '../component.js';
@@ -31,6 +32,7 @@ export function resultOf(chosen: Chosen, plan: Plan, variance: number | undefine
     {
       target: response.name,
       classes: response.classes,
+      average: averageOf(response),
       inputs: sample.inputs,
       smoother: describeComponent(smoother),
       parameter: best.parameter,

@@ -42,7 +42,14 @@ const FEWEST_ROWS = 5;
 export function readSample(
   data: TableInput,
   smoothed: readonly string[],
-  { target, weights, weightsAre, linear = [], family = 'gaussian' }: Omit<CurveData, 'x'> & Pick<DataOptions, 'family'>,
+  {
+    target,
+    weights,
+    weightsAre,
+    linear = [],
+    family = 'gaussian',
+    positive,
+  }: Omit<CurveData, 'x'> & Pick<DataOptions, 'family' | 'positive'>,
 ): Sample {
   if (smoothed.some((name) => typeof name !== 'string') || !Array.isArray(linear))
     throw new SummandError(
@@ -55,7 +62,11 @@ export function readSample(
   if (twice !== undefined)
     throw new SummandError('invalid-option', `Column ${quote(twice)} is given two parts to play.`);
   for (const name of smoothed) source.numbers(name);
-  const prepared = prepareData(source, { target, weights, weightsAre, family, columns: names }, { named: names });
+  const prepared = prepareData(
+    source,
+    { target, weights, weightsAre, family, positive, columns: names },
+    { named: names },
+  );
   const warnings = [...prepared.warnings];
   const columns = prepared.table.select(names).columns;
   const gappy = columns.filter(hasMissing);

@@ -19,6 +19,8 @@ export type SavedLinear<List = Numbers> = LinearColumn & {
 
 export interface CurveState<List = Numbers> {
   readonly target: string;
+  /** The mean of the target, or the share of each class. From format version 2. */
+  readonly average?: readonly number[];
   readonly classes?: readonly string[];
   /** The smoothed column first. */
   readonly inputs: readonly ModelInput[];

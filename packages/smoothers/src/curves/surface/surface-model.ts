@@ -22,6 +22,8 @@ import { radialColumn } from './radial.js';
 /** The surface is intercept + Σ slope·z + Σ weight·η(‖z − knot‖), where z = (x − center)/unit. */
 export type SurfaceState = {
   readonly target: string;
+  /** The mean of the target. From format version 2. */
+  readonly average?: readonly number[];
   readonly inputs: readonly ModelInput[];
   readonly axes: readonly { center: number; unit: number; slope: number; range: readonly number[] }[];
   readonly intercept: number;

@@ -1,4 +1,5 @@
 // Minimises Σw(y − f)²/Σw + λ∫‖∇∇f‖² over functions of up to three columns (Duchon, 1977; Wahba, 1990, section 2.4).
+import { averageOf } from '@summand/additive/internal';
 import {
   checkChoice,
   checkKeys,
@@ -102,6 +103,7 @@ export async function thinPlate(
   const { plane, radial } = form.coefficients(total * lambda);
   const model = new SurfaceModel({
     target: name,
+    average: averageOf(sample.response),
     inputs: sample.inputs,
     axes: axes.map((axis, j) => ({ ...axis, slope: plane[j + 1], range: extent(sample.x[j]) })),
     intercept: plane[0] + center,
