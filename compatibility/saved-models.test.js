@@ -6,6 +6,7 @@ import { describe, expect, test } from 'vitest';
 import { scratch, summand } from '../apps/cli/test/run.js';
 import { loadPlugins } from '../apps/cli/dist/plugins.js';
 import { readModel } from '../packages/kernel/dist/index.js';
+import { score } from '../packages/evaluate/dist/index.js';
 import { ask, plain, revive } from './plain.js';
 
 /** Room for sums taken in another order, and no more. It is relative to the largest number in a list. */
@@ -71,6 +72,15 @@ describe.each(readdirSync(home).filter((name) => name.startsWith('format-')))('%
     for (const [k, [folder, loader]] of loaders.entries()) {
       const load = (await import(`../packages/${folder}/src/index.ts`))[loader];
       check(load(text), `${loader} of ${folder}`, k === 0 ? answers : answers.slice(0, 1));
+    }
+  });
+
+  test('every stored model that predicts a target can be scored', () => {
+    const models = files.map((file) => readModel(read(`models/${file}`), commandPlugins));
+    for (const model of models.filter((own) => !own.correct)) {
+      const result = score(model, rows, { event: model.loss?.coupled ? 'event' : undefined });
+      expect([result.loss, result.baseline].every(Number.isFinite), model.method).toBe(true);
+      expect(result.summary(), model.method).not.toMatch(/undefined|NaN/);
     }
   });
 

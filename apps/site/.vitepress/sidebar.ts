@@ -28,6 +28,7 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
       'models',
       'intervals',
       'inference',
+      'scores',
       'plots',
       'components',
       'command-line',

@@ -36,7 +36,7 @@ export function guessesOf(model: AnyModel, { table, loss, response }: TrainingDa
   if (!response.classes && model instanceof AdditiveModel && sharesLink(model, loss))
     return model.predict(table, { scale: 'link' });
   const own = predictions ?? model.predictTable(table);
-  if (response.classes) return logsOf(probabilitiesOf(own, classesOf(model) ?? response.classes, response.classes));
+  if (response.classes) return logsOf(probabilitiesOf(own, classesOf(model) ?? zeroAndOne(response), response.classes));
   if (own.columns[0].type !== 'numeric')
     throw new SummandError('incompatible', `It predicts classes, but ${quote(response.name)} is scored as a number.`);
   return fromMeans(loss, own.columns[0].values);
@@ -91,6 +91,12 @@ function sharesLink({ loss: own, intercept }: AdditiveModel, loss: Loss): boolea
   const probe = Float64Array.from(range(3 * count), (k) => 1.7 * k - 2.1);
   const [first, second] = [own, loss].map((each) => each.mean?.(probe, count) ?? probe);
   return first.every((value, k) => value === second[k]);
+}
+
+/** A prediction of a number is a probability only if the classes are 0 and 1. */
+function zeroAndOne({ name, classes }: Response): string[] {
+  if (classes!.toSorted().join() === '0,1') return ['0', '1'];
+  throw new SummandError('incompatible', `It predicts a number, but ${quote(name)} is scored as classes.`);
 }
 
 /** A run for each of `classes`, from the predictions of a model of the classes `own`. */

@@ -30,6 +30,9 @@ interface Explained {
   words(contribution: number, eta: readonly number[]): string;
 }
 
+/** Labels that mean nothing without the name of their column. */
+const SAYS_LITTLE = /^([-\d.]+|.|yes|no|true|false)$/i;
+
 /** For each row, its `count` largest contributions (3 by default), the largest first. With several targets, as many for each. */
 export function reasons(
   model: Model,
@@ -75,7 +78,8 @@ export function reasons(
 }
 
 function explainedOf(model: AdditiveModel): Explained[] {
-  const { loss, classes, outputs, target } = model;
+  const { loss, outputs, target } = model;
+  const classes = model.classes?.map((label) => (SAYS_LITTLE.test(label) ? `${target} = ${label}` : label));
   if (classes && outputs) return [likeliestClass(classes)];
   const scale = loss.predictors?.[0].scale;
   const isSeveral = outputs && !loss.predictors;
