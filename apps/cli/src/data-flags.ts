@@ -18,7 +18,7 @@ export interface DataFlags {
   readonly ignore?: string[];
 }
 
-export const FAMILIES = Object.keys(families);
+const FAMILIES = Object.keys(families);
 
 export function addDataFlags(command: Command): Command {
   return command
@@ -44,6 +44,11 @@ export function addDataFlags(command: Command): Command {
 export function dataOptions(flags: DataFlags): Omit<DataFlags, 'family'> {
   const { target, positive, event, weights, weightsAre, groups, time, offset, columns, ignore } = flags;
   return given({ target, positive, event, weights, weightsAre, groups, time, offset, columns, ignore });
+}
+
+/** The name of a built-in family with no options, which the library takes as it is. Any other needs a registry. */
+export function plainFamily(loss: Component | undefined): string | undefined {
+  return loss && !loss.options && FAMILIES.includes(loss.name) ? loss.name : undefined;
 }
 
 export function given<T extends object>(options: T): T {

@@ -14,7 +14,7 @@ import type { ChunkOptions, ReadOptions } from './options.js';
 import { chunksOf, reportOf, tableOf } from './read.js';
 import { collect, pieces, toSource, type Source } from './source.js';
 
-export { writeWholeFile } from './write.js';
+export { writeWholeFile } from './node/write.js';
 
 /** Reads a table from a file in any format of `readTable`. The path `-` is standard input. */
 export async function readTableFile(path: string, options: ReadOptions = {}): Promise<WithWarnings<Table>> {

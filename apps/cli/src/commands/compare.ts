@@ -1,6 +1,6 @@
 import type { ComparedMethod, CompareOptions } from '@summand/evaluate';
 import { checkChoice, Registry } from '@summand/kernel';
-import { addDataFlags, dataOptions, FAMILIES, given, type DataFlags } from '../data-flags.js';
+import { addDataFlags, dataOptions, given, plainFamily, type DataFlags } from '../data-flags.js';
 import { listFlag, numberFlag } from '../flag-values.js';
 import { addCommonFlags, type CommonFlags } from '../flags.js';
 import { readInput } from '../input.js';
@@ -38,8 +38,7 @@ export const register: Register = (program) => {
         known.get(name)!.fit(table, { ...options });
     const methods = Object.fromEntries(names.filter((name) => known.has(name)).map((name) => [name, fitOf(name)]));
     const loss = flags.family;
-    const isNamed = loss && !loss.options && FAMILIES.includes(loss.name);
-    const family = isNamed ? loss.name : loss && new Registry(await loadPlugins(flags.plugin)).loss(loss);
+    const family = plainFamily(loss) ?? (loss && new Registry(await loadPlugins(flags.plugin)).loss(loss));
     const table = await readInput(file, flags);
     const result = await withRun(flags, (run) =>
       compare(table, given({ ...dataOptions(flags), family, methods, folds: flags.folds, ...run }) as CompareOptions),

@@ -9,7 +9,7 @@ import {
   type Table,
   type Tuner,
 } from '@summand/kernel';
-import { addDataFlags, dataOptions, FAMILIES, given, type DataFlags } from '../data-flags.js';
+import { addDataFlags, dataOptions, given, plainFamily, type DataFlags } from '../data-flags.js';
 import { describeModel } from '../describe-model.js';
 import type { FitOptions } from '../fit-method.js';
 import { componentFlag, listFlag, numberFlag, settingFlag } from '../flag-values.js';
@@ -168,11 +168,11 @@ function splitPair(pair: string, table: Table): string[] {
 async function makeComponents(flags: FitFlags): Promise<Record<string, unknown> & { tuner?: Tuner }> {
   const { basis, penalty, tuner, smoother, loss = flags.family } = flags;
   if (flags.loss && flags.family) throw new SummandError('invalid-option', 'Give --family or --loss, not both.');
-  const isFamily = loss && !loss.options && FAMILIES.includes(loss.name);
-  const needsPlugins = basis ?? penalty ?? tuner ?? smoother ?? flags.plugin ?? (isFamily ? undefined : loss);
+  const family = plainFamily(loss);
+  const needsPlugins = basis ?? penalty ?? tuner ?? smoother ?? flags.plugin ?? (family ? undefined : loss);
   const registry = new Registry(needsPlugins ? await loadPlugins(flags.plugin) : []);
   return given({
-    family: isFamily ? loss.name : loss && registry.loss(loss),
+    family: family ?? (loss && registry.loss(loss)),
     basis: basis && registry.basis(basis),
     penalty: penalty && registry.penalty(penalty),
     tuner: tuner && registry.tuner(tuner),

@@ -1,5 +1,6 @@
 // Numbers that a typed file stores as text. Reading them as numbers must not lose what tells them apart.
-import type { Example } from './survey.js';
+
+type Example = { readonly text: string; readonly line: number };
 
 const MOST_REMEMBERED = 100_000;
 

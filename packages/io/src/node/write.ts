@@ -19,7 +19,7 @@ import {
 import { writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
-import { fileError } from './file-error.js';
+import { fileError } from '../file-error.js';
 
 /** A `stream` is a pipe, a device or a file that is already open. A `file` is named by its path with no links in it. */
 export type Destination =
