@@ -29,4 +29,4 @@ export type { SavedAdditive } from './model/saved.js';
 export { readDependence } from './data/dependence.js';
 export { applyWeights } from './data/weights.js';
 export { averageOf, baselineOf } from './model/baseline.js';
-export type { Baseline, SavedAdditive } from './model/saved.js';
+export type { Baseline } from './model/saved.js';
