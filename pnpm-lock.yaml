@@ -134,6 +134,9 @@ importers:
       '@summand/evaluate':
         specifier: workspace:^
         version: link:../../packages/evaluate
+      '@summand/export':
+        specifier: workspace:^
+        version: link:../../packages/export
       '@summand/hypothesis':
         specifier: workspace:^
         version: link:../../packages/hypothesis
@@ -305,6 +308,34 @@ importers:
       '@summand/standard':
         specifier: workspace:^
         version: link:../standard
+    devDependencies:
+      '@summand/kernel':
+        specifier: workspace:^
+        version: link:../kernel
+
+  packages/export:
+    dependencies:
+      '@summand/additive':
+        specifier: workspace:^
+        version: link:../additive
+      '@summand/cosso':
+        specifier: workspace:^
+        version: link:../cosso
+      '@summand/numerics':
+        specifier: workspace:^
+        version: link:../numerics
+      '@summand/smoothers':
+        specifier: workspace:^
+        version: link:../smoothers
+      '@summand/spam':
+        specifier: workspace:^
+        version: link:../spam
+      '@summand/standard':
+        specifier: workspace:^
+        version: link:../standard
+      '@summand/wavelets':
+        specifier: workspace:^
+        version: link:../wavelets
     devDependencies:
       '@summand/kernel':
         specifier: workspace:^

@@ -7,7 +7,7 @@ const LAYERS = [
   ['solver', 'standard'],
   ['additive'],
   ['method', 'parallel', 'testkit'],
-  ['summand', 'io', 'plot', 'cluster'],
+  ['summand', 'io', 'plot', 'cluster', 'export'],
   ['app'],
 ];
 

@@ -52,3 +52,15 @@ test('predict gives a file of many chunks one header, each warning once, and its
   expect(readFileSync(file('kept.csv'), 'utf8')).toBe('old');
   expect(readdirSync(dirname(model)).filter((name) => name.endsWith('.tmp'))).toEqual([]);
 });
+
+test('export writes a module that predicts as the command does, and a query on the table that is named', async () => {
+  const { predict } = await import(
+    `data:text/javascript,${encodeURIComponent(summand('export', model, '--to', 'js').stdout)}`
+  );
+  const { prediction } = json('predict', model, file('one.csv', 'body_mass_g,species\n4000,ADELIE'));
+  expect(predict({ body_mass_g: 4000, species: 'ADELIE' })).toBeCloseTo(prediction[0], 12);
+  expect(() => predict({ species: 'Adelie' })).toThrow(/no column "body_mass_g"/);
+  expect(summand('export', model, '--to', 'sql', '--table', 'zoo.birds', '--id', 'ring').stdout).toMatch(
+    /source\."ring"[^]*FROM "zoo"\."birds"[^]*AS "ring"/,
+  );
+});

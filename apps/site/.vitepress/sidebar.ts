@@ -29,6 +29,7 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
       'intervals',
       'inference',
       'scores',
+      'export',
       'plots',
       'components',
       'command-line',
