@@ -16,6 +16,7 @@ export type { Family } from './data/target.js';
 export type { AdditiveFit, FittedTerm, LearnedTerm, Line, PathFit, TermKind } from './fit.js';
 export type { KnowledgeOptions } from './knowledge.js';
 export { buildModel, type ModelLabels, type ModelReport, type TermReport } from './model/build.js';
+export type { DetailedModel } from './model/detailed.js';
 export { formatNumber, formatTable } from './model/format.js';
 export { matchInputs } from './model/inputs.js';
 export { loadModel } from './model/load.js';

@@ -11,7 +11,8 @@ export {
   type GarroteOptions,
   type GarrotePathOptions,
 } from './garrote/garrote.js';
-export type { RiskySide } from './patterns/conditions.js';
+export type { BasisPursuitModel, CossoModel, GarroteModel, PatternModel } from './details.js';
+export type { Condition, RiskySide } from './patterns/conditions.js';
 export { flipPatterns } from './patterns/flip.js';
 export { patternSearch, type PatternSearchOptions } from './patterns/pattern-search.js';
 export { cossoPlugin, loadModel } from './plugin.js';

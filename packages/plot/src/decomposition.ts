@@ -2,7 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '@summand/additive';
 import { checkChoice, checkKeys, quote, SummandError } from '@summand/kernel';
-import { CONTRAST, labelledRows, MAIN, render, shorten, type PlotSize } from './render.js';
+import { CONTRAST, labelledRows, MAIN, render, shorten } from './render.js';
+import type { PlotSize } from './size.js';
 
 /** What the plots read of a result of `decompose`, or of a network's `decomposition`. */
 export interface PlottedDecomposition {

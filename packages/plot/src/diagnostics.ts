@@ -3,7 +3,8 @@ import * as Plot from '@observablehq/plot';
 import type { AdditiveModel } from '@summand/additive';
 import { checkKeys, quote, SummandError, toTableFor, type Table, type TableInput } from '@summand/kernel';
 import { normalQuantile } from '@summand/numerics';
-import { arrange, CONTRAST, MAIN, render, type PlotSize } from './render.js';
+import { arrange, CONTRAST, MAIN, render } from './render.js';
+import type { PlotSize } from './size.js';
 
 const MOST_DOTS = 1200;
 

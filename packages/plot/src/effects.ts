@@ -2,17 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber, type AdditiveModel, type Effect, type InputProfile } from '@summand/additive';
 import { checkKeys, checkNumber, toTableFor, type Column, type TableInput } from '@summand/kernel';
-import {
-  arrange,
-  COLOURS,
-  CONTRAST,
-  labelledRows,
-  MAIN,
-  render,
-  shorten,
-  type Frame,
-  type PlotSize,
-} from './render.js';
+import { arrange, COLOURS, CONTRAST, labelledRows, MAIN, render, shorten, type Frame } from './render.js';
+import type { PlotSize } from './size.js';
 
 export interface EffectPlotOptions extends PlotSize {
   /** Rows for the rug. Without them, the rug marks the training quantiles at each twentieth. */

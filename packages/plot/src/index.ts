@@ -11,7 +11,7 @@ export { plotEffect, plotEffects, type EffectPlotOptions } from './effects.js';
 export { plotGraph, type PlottedGraph } from './graph.js';
 export { plotNetwork, type NetworkPlotOptions, type PlottedNetwork } from './network.js';
 export { plotPath, plotTuning } from './path.js';
-export type { PlotSize } from './render.js';
+export type { PlotSize } from './size.js';
 export { htmlReport, type ReportOptions } from './report.js';
 export { plotHarmonization, plotPooling, type PlottedHarmonization, type PlottedPooling } from './sites.js';
 export { plotExplanation, plotImportance, type ExplanationOptions } from './terms.js';

@@ -2,7 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber, type AdditiveModel, type AdditivePath } from '@summand/additive';
 import { checkKeys, SummandError } from '@summand/kernel';
-import { COLOURS, MAIN, render, type PlotSize } from './render.js';
+import { COLOURS, MAIN, render } from './render.js';
+import type { PlotSize } from './size.js';
 
 const LAMBDA_AXIS: Plot.ScaleOptions = {
   type: 'log',

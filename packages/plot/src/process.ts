@@ -1,7 +1,8 @@
 // What an additive Gaussian process says: which columns are in it, which interact, and how its chains ran.
 import * as Plot from '@observablehq/plot';
 import { checkKeys } from '@summand/kernel';
-import { COLOURS, labelledRows, MAIN, render, shorten, type PlotSize } from './render.js';
+import { COLOURS, labelledRows, MAIN, render, shorten } from './render.js';
+import type { PlotSize } from './size.js';
 
 /** What the plots read of a result of `additiveGp`. */
 export interface PlottedProcess {

@@ -2,12 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { printable } from '@summand/kernel';
 import { parseHTML } from 'linkedom';
-
-/** The size of a plot, in pixels. The SVG scales down to fit its container. */
-export interface PlotSize {
-  readonly width?: number;
-  readonly height?: number;
-}
+import type { PlotSize } from './size.js';
 
 /** Colours that read on light and dark backgrounds. Axes and text take the colour of the surrounding text. */
 export const COLOURS: readonly string[] = [

@@ -1,7 +1,8 @@
 // The scores of a screening.
 import * as Plot from '@observablehq/plot';
 import { checkKeys } from '@summand/kernel';
-import { arrange, COLOURS, labelledRows, MAIN, render, type PlotSize } from './render.js';
+import { arrange, COLOURS, labelledRows, MAIN, render } from './render.js';
+import type { PlotSize } from './size.js';
 
 /** What the plot reads of a result of `screen`. */
 export interface PlottedScreening {

@@ -2,7 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { rowsByLabel } from '@summand/additive';
 import { checkKeys, inferTable, takeValues, type Table, type TableInput } from '@summand/kernel';
-import { arrange, COLOURS, labelledRows, render, shorten, type PlotSize } from './render.js';
+import { arrange, COLOURS, labelledRows, render, shorten } from './render.js';
+import type { PlotSize } from './size.js';
 
 /** What is drawn of the model that `harmonize` returns. */
 export interface PlottedHarmonization {

@@ -2,7 +2,8 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber, type AdditiveModel } from '@summand/additive';
 import { checkChoice, checkKeys, checkNumber, toTableFor, type Column, type TableInput } from '@summand/kernel';
-import { COLOURS, CONTRAST, labelledRows, MAIN, render, type PlotSize } from './render.js';
+import { COLOURS, CONTRAST, labelledRows, MAIN, render } from './render.js';
+import type { PlotSize } from './size.js';
 
 const KINDS = ['nonlinear', 'linear', 'factor', 'interaction'];
 const MOST_BARS = 25;

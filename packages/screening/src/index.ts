@@ -10,6 +10,7 @@ export {
 export { iterativeMcsis, type IterativeMcsisOptions } from './correlation/iterative.js';
 export { mcsis, type McsisOptions } from './correlation/mcsis.js';
 export { tunedMcsis, type TunedMcsisOptions } from './correlation/tuned.js';
+export type { MessoModel, QuantileModel, ScreenedModel } from './details.js';
 export { hhg, type HhgOptions } from './marginal/hhg.js';
 export { ncrs, nis, type SplineScreenOptions } from './marginal/spline.js';
 export { findLearner, memsel, type MemselOptions } from './memsel/black-box.js';
@@ -31,7 +32,7 @@ export {
 export { qasis, qsis, type QuantileScreenOptions } from './quantile/marginal.js';
 export { marginalMethod, type ColumnScorer, type MarginalDefinition, type MarginalMethod } from './screen/marginal.js';
 export { findScreener, type ScreenerName, type ScreeningPlugin } from './screen/registry.js';
-export { screen, type Screening, type ScreenOptions, type ScreenRule } from './screen/screen.js';
+export { screen, type ScreenDetails, type Screening, type ScreenOptions, type ScreenRule } from './screen/screen.js';
 export type { Ranking, ScreenContext, Screener, ScreenTarget } from './screen/screener.js';
 export type { ColumnChunks } from './screen/source.js';
 export {

@@ -2,6 +2,7 @@
  * Sparse additive models: for one response or many, with a transformed response, partly linear, and for time series.
  * @module @summand/spam
  */
+export type { PartiallyLinearModel, SmalrModel, SpotModel } from './details.js';
 export type { JointPathOptions } from './joint/engine.js';
 export { multiTaskGcv } from './joint/gcv.js';
 export { multiResponseSpam, multiResponseSpamPath, type MultiResponseOptions } from './joint/multi-response.js';

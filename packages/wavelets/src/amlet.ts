@@ -14,21 +14,22 @@ import { collectTerms, type Terms } from './terms.js';
 import { chooseLambda, isOneTransform } from './thresholds/choose.js';
 import { DEFAULT_ALPHA, qut, ruleOf, RULE_NAMES } from './thresholds/tuners.js';
 import { withTrends } from './trends.js';
+import type { WaveletModel } from './details.js';
 
 /**
  * Minimises the summed loss plus λ‖β‖₁ (Sardy and Tseng, 2004): AMlet for squared error, RAMlet with `robust`, and
  * GAMlet for another family.
  */
-export function amlet(data: TableInput, options: AmletOptions): Promise<AdditiveModel> {
-  return fitWavelets('amlet', data, options);
+export function amlet(data: TableInput, options: AmletOptions): Promise<WaveletModel> {
+  return fitWavelets('amlet', data, options) as Promise<WaveletModel>;
 }
 
 /**
  * Minimises ‖y − η‖₂ + λ‖β‖₁ (Sardy and Ma, 2022), whose threshold needs no estimate of the noise. Any other family is
  * fitted as by {@link amlet}.
  */
-export function sramlet(data: TableInput, options: SramletOptions): Promise<AdditiveModel> {
-  return fitWavelets('sramlet', data, options);
+export function sramlet(data: TableInput, options: SramletOptions): Promise<WaveletModel> {
+  return fitWavelets('sramlet', data, options) as Promise<WaveletModel>;
 }
 
 async function fitWavelets(

@@ -4,6 +4,7 @@
  */
 export { amlet, sramlet } from './amlet.js';
 export { wavelet, type WaveletOptions } from './basis.js';
+export type { WaveletModel } from './details.js';
 export type { AmletOptions, SramletOptions } from './options.js';
 export { loadModel, waveletsPlugin } from './plugin.js';
 export {

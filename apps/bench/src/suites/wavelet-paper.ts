@@ -1,3 +1,4 @@
+import type { AdditiveModel } from '@summand/additive';
 import { createRandom, randomPoisson } from '@summand/numerics';
 import { spam } from '@summand/spam';
 import { amlet, qut, sramlet } from '@summand/wavelets';
@@ -60,7 +61,7 @@ async function pureNoise(runs: number): Promise<void> {
     );
   const draw = (one: () => number): number[] => Array.from({ length: 200 }, one);
   const short = { tuner: qut({ draws: 39 }) };
-  const cases: [string, number, (seed: number) => ReturnType<typeof amlet>][] = [
+  const cases: [string, number, (seed: number) => Promise<AdditiveModel>][] = [
     ['sramlet, 1024 × 10', 20, (seed) => sramlet(noise(1024, 10, seed), { target: 'y' })],
     ['amlet, 1024 × 10', 20, (seed) => amlet(noise(1024, 10, seed), { target: 'y' })],
     [

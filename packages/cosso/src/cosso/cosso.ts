@@ -5,7 +5,6 @@ import {
   fitPath,
   gridOptionKeys,
   prepareData,
-  type AdditiveModel,
   type AdditivePath,
   type DataOptions,
   type GridOptions,
@@ -25,6 +24,7 @@ import { checkKnotsCanMove, kernelOptionKeys, planKernels, type KernelOptions } 
 import { fitOrTune, type TuningOptions } from '../common/tuning.js';
 import { exactMethod } from './exact.js';
 import { oneStepMethod, type CossoSettings } from './one-step.js';
+import type { CossoModel } from '../details.js';
 
 /** How the θ of the components are found. */
 export interface AlgorithmOptions {
@@ -55,12 +55,12 @@ export interface CossoOptions extends CossoPathOptions, TuningOptions {
 }
 
 /** Fits a smoothing-spline ANOVA model that drops whole main effects and pairs, and chooses λ. */
-export async function cosso(data: TableInput, options: CossoOptions): Promise<AdditiveModel> {
+export async function cosso(data: TableInput, options: CossoOptions): Promise<CossoModel> {
   checkKeys('cosso', options, [...sharedKeys(), 'mix', 'fixedIntercept', 'retune', 'tuner', 'lambda', 'budget']);
   const job = cossoJob(data, options);
   const lambda = options.budget === undefined ? options.lambda : 0;
   if (lambda === undefined) checkKnotsCanMove(options);
-  return fitOrTune(job, { ...options, lambda });
+  return fitOrTune(job, { ...options, lambda }) as Promise<CossoModel>;
 }
 
 /** Fits COSSO along a path of decreasing λ. */

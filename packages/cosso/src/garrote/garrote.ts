@@ -5,7 +5,6 @@ import {
   gridOptionKeys,
   planTerms,
   prepareData,
-  type AdditiveModel,
   type AdditivePath,
   type DataOptions,
   type GridOptions,
@@ -31,6 +30,7 @@ import { pairsOf, type InteractionOptions } from '../common/terms.js';
 import { fitOrTune, tunerFor, type TuningOptions } from '../common/tuning.js';
 import { exactGarroteMethod, exactSearch } from './exact-search.js';
 import { exactPath, garroteMethod, type GarroteSettings } from './method.js';
+import type { GarroteModel } from '../details.js';
 
 export interface GarrotePathOptions extends DataOptions, InteractionOptions, GridOptions, RunOptions {
   /** The basis of each numeric column in the initial fit. The default is a natural spline with 9 functions, or fewer on wide tables. */
@@ -57,14 +57,14 @@ export interface GarroteFactors {
 }
 
 /** Fits a smoothing-spline ANOVA model, and keeps the components that the garrote does not shrink to zero. */
-export async function garrote(data: TableInput, options: GarroteOptions): Promise<AdditiveModel> {
+export async function garrote(data: TableInput, options: GarroteOptions): Promise<GarroteModel> {
   checkKeys('garrote', options, [...pathKeys(), 'tuner', 'lambda', 'refit', 'search']);
   const { refit = true } = options;
   if (typeof refit !== 'boolean' && refit !== 'each')
     throw new SummandError('invalid-option', 'refit must be true, false or "each".');
   const search = checkChoice('search', options.search ?? 'grid', ['grid', 'exact']);
   const job = garroteJob(data, options, refit && options.lambda !== undefined ? 'each' : refit);
-  if (search === 'grid') return fitOrTune(job, options);
+  if (search === 'grid') return fitOrTune(job, options) as Promise<GarroteModel>;
   const clash = ['lambda', ...gridOptionKeys].find((key) => options[key as keyof GarroteOptions] !== undefined);
   if (clash) throw new SummandError('invalid-option', `The exact search covers every λ, so it takes no ${clash}.`);
   if (!job.data.loss.quadratic || refit === 'each')
@@ -73,7 +73,7 @@ export async function garrote(data: TableInput, options: GarroteOptions): Promis
       'The exact search needs a path that is piecewise linear: a Gaussian response, and a refit other than "each".',
     );
   const tuner = await exactSearch(tunerFor(options, job.data.table.rowCount), job.data);
-  return fitOrTune({ ...job, engine: exactGarroteMethod }, { ...options, tuner });
+  return fitOrTune({ ...job, engine: exactGarroteMethod }, { ...options, tuner }) as Promise<GarroteModel>;
 }
 
 /** The shrunken fits along a path of decreasing λ. */

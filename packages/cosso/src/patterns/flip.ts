@@ -1,7 +1,8 @@
 // What a change of coding does to a model of patterns (Shi and others, 2008, appendix D).
 import type { AdditiveModel } from '@summand/additive';
 import { quote, SummandError } from '@summand/kernel';
-import { ruleText, type Condition } from './conditions.js';
+import type { PatternModel } from '../details.js';
+import { ruleText } from './conditions.js';
 
 /**
  * The same log odds, with each condition x on the given columns written as 1 − (NOT x). A coding that needs fewer
@@ -17,10 +18,7 @@ export function flipPatterns(
   const stranger = columns.find((column) => !model.inputs.some(({ name }) => name === column));
   if (stranger !== undefined)
     throw new SummandError('unknown-column', `No pattern of the model uses the column ${quote(String(stranger))}.`);
-  const { constant, patterns } = model.details as {
-    constant: number;
-    patterns: { conditions: Condition[]; coefficient: number }[];
-  };
+  const { constant, patterns } = (model as PatternModel).details;
   const totals = new Map([['', constant]]);
   for (const { conditions, coefficient } of patterns) {
     let products = [{ parts: [] as string[], value: coefficient }];

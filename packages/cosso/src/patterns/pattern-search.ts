@@ -31,6 +31,7 @@ import { patternColumn, type Pattern } from './bits.js';
 import { listConditions, ruleText, type Condition, type RiskySide } from './conditions.js';
 import { passesOf, patternMethod, patternTerm } from './path.js';
 import { checkCount, scrambleTask, search, type Found, type SearchJob } from './search.js';
+import type { PatternModel } from '../details.js';
 
 export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offset' | 'groups' | 'time'>, RunOptions {
   /** The most conditions in a pattern. The default is all for up to 8 columns, and otherwise from 4 down to 2. */
@@ -56,7 +57,7 @@ export interface PatternSearchOptions extends Omit<DataOptions, 'event' | 'offse
 const LABELS = { method: 'pattern-search', title: 'Pattern search' };
 
 /** Finds the few conjunctions of risk factors that explain a binary target. Each term of the model is named by its rule. */
-export async function patternSearch(source: TableInput, options: PatternSearchOptions): Promise<AdditiveModel> {
+export async function patternSearch(source: TableInput, options: PatternSearchOptions): Promise<PatternModel> {
   const settings = readSettings(options);
   const scrambles = checkNumber('scrambles', options.scrambles ?? 0, { integer: true, min: 0, max: 1e6 });
   const { risky = {} } = options;
@@ -81,7 +82,7 @@ export async function patternSearch(source: TableInput, options: PatternSearchOp
     found,
     found.columns.flatMap((column) => groups[column]),
     { settings, warnings, scrambled, tuning },
-  );
+  ) as PatternModel;
 }
 
 function readSettings(options: PatternSearchOptions): SearchJob['settings'] {

@@ -6,7 +6,6 @@ import {
   fitTuned,
   formatNumber,
   prepareData,
-  type AdditiveModel,
   type DataOptions,
   type PreparedData,
 } from '@summand/additive';
@@ -30,6 +29,7 @@ import { centeredFit, listComponents, type InteractionOptions } from '../common/
 import { testInTurn } from './bootstrap.js';
 import { KINDS, PursuitProblem, type PursuitSettings } from './problem.js';
 import { CRITERIA, fitShare, linkOf, pursuitMethod, scorerFor, tuneLambdas } from './tuning.js';
+import type { BasisPursuitModel } from '../details.js';
 
 export interface BasisPursuitOptions
   extends Omit<DataOptions, 'event' | 'groups' | 'time'>, InteractionOptions, RunOptions {
@@ -65,7 +65,7 @@ const GRID = { lambdaCount: 24, lambdaMinRatio: 1e-3 };
 const LABELS = { method: 'basis-pursuit', title: 'Likelihood basis pursuit' };
 
 /** Ranks main effects and pairs by importance, and keeps those that pass a sequential bootstrap test. */
-export async function basisPursuit(source: TableInput, options: BasisPursuitOptions): Promise<AdditiveModel> {
+export async function basisPursuit(source: TableInput, options: BasisPursuitOptions): Promise<BasisPursuitModel> {
   const { criterion, draws, replicates, level } = readOptions(options);
   const { tuner, signal } = options;
   const prepared = prepare(source, options, replicates);
@@ -128,7 +128,7 @@ export async function basisPursuit(source: TableInput, options: BasisPursuitOpti
         ? ['The classes are all but separated, so the penalty alone limits how near 0 and 1 the probabilities go.']
         : []),
     ],
-  });
+  }) as BasisPursuitModel;
 }
 
 function settingsOf(data: PreparedData, options: BasisPursuitOptions): PursuitSettings {

@@ -19,6 +19,7 @@ import { fitOrTune, tunerFor, type TuningOptions } from '../common/tuning.js';
 import { exactSvmMethod } from './exact.js';
 import { hinge } from './hinge.js';
 import { pilotMethod, svmMethod, type SvmSettings } from './one-step.js';
+import type { CossoModel } from '../details.js';
 
 export interface SvmOptions
   extends Omit<DataOptions, 'family' | 'event' | 'offset'>, KernelOptions, AlgorithmOptions, TuningOptions {
@@ -38,7 +39,7 @@ const CALIBRATION_FOLDS = 5;
  * Fits a two-class SVM that drops whole main effects and pairs. `classify` gives its labels and the link scale its
  * scores. `predict` gives probabilities, from a logistic curve fitted to held-out scores.
  */
-export async function svm(source: TableInput, options: SvmOptions): Promise<AdditiveModel> {
+export async function svm(source: TableInput, options: SvmOptions): Promise<CossoModel> {
   const keys = sharedKeys().filter((key) => key !== 'event' && key !== 'offset');
   checkKeys('svm', options, [...keys, 'tuner', 'lambda', 'budget', 'costs', 'priors']);
   requireBinomial('The SVM', options.family);
@@ -74,7 +75,7 @@ export async function svm(source: TableInput, options: SvmOptions): Promise<Addi
     notes,
     calibration: undefined,
     loss: { name: 'hinge', options: { costs, slope } },
-  });
+  }) as CossoModel;
 }
 
 /** Cost times population share over sample share (Lin, Lee and Wahba, 2002), with mean 1; and the log odds at a score of zero in the sample. */

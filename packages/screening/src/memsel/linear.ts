@@ -1,6 +1,6 @@
 // MEMSEL in the linear model (Stefanski, Wu and White, 2014; White, 2017, section 4.4). With standardised columns,
 // V = Cov(X), c = Cov(X, y) and Λ = diag(λᵐ), the coefficients are β = Λ(I + VΛ)⁻¹c.
-import { buildModel, type AdditiveModel } from '@summand/additive';
+import { buildModel } from '@summand/additive';
 import { checkChoice, checkKeys, checkNumber, runOptionKeys, SummandError, type TableInput } from '@summand/kernel';
 import { addScaled, cholesky, choleskySolve, dot, meanAndVariance, norm } from '@summand/numerics';
 import { gramOfColumns, lowest } from '@summand/numerics/internal';
@@ -11,6 +11,7 @@ import { criterionOf, type SelectionCriterion } from './criteria.js';
 import { prepareSelection, selectionKeys, type SelectionOptions } from './kernel-fits.js';
 import { convergenceWarnings, describePath, type PathFit } from './model.js';
 import { checkTaus, descend, evenShares, rescaled, supportOf } from './simplex.js';
+import type { MessoModel } from '../details.js';
 
 const OBJECTIVES = ['variance', 'conditional', 'likelihood', 'calibration', 'diagonal'] as const;
 type LinearObjective = (typeof OBJECTIVES)[number];
@@ -45,7 +46,7 @@ export function tauGrid(stride: number): number[] {
 }
 
 /** A sparse linear model, by adding as much false measurement error to the columns as the fit can bear. */
-export async function messo(data: TableInput, options: MessoOptions): Promise<AdditiveModel> {
+export async function messo(data: TableInput, options: MessoOptions): Promise<MessoModel> {
   checkKeys('messo', options, [...selectionKeys, ...runOptionKeys, 'objective', 'power', 'criterion']);
   const objective = checkChoice('objective', options.objective ?? 'variance', OBJECTIVES);
   const power = checkNumber('power', options.power ?? 1, { integer: true, min: 1, max: 2 });
@@ -107,7 +108,7 @@ export async function messo(data: TableInput, options: MessoOptions): Promise<Ad
     terms: fit.terms.map(({ term }) => ({ details: { lambda: lambdaOf(term.name) } })),
     warnings: [...design.warnings, ...convergenceWarnings(chosen)],
     details: { tau: chosen.tau, objective, power, path: describePath(path, prepared.predictors) },
-  });
+  }) as MessoModel;
 }
 
 /** Multiplies by Λ(I + VΛ)⁻¹ = Λ^½A⁻¹Λ^½, where A = I + Λ^½VΛ^½ is positive definite whatever V is. */

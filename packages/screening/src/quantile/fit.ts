@@ -26,6 +26,7 @@ import { aqfs, aqfsKeys, type AqfsOptions } from './aqfs.js';
 import { boostQuantile, type BoostOptions } from './boost.js';
 import { checkTau, quantileDf, type QuantileScreenOptions } from './marginal.js';
 import { QuantileSimplex } from './simplex.js';
+import type { QuantileModel } from '../details.js';
 
 export interface AdditiveQuantileOptions
   extends Pick<DataOptions, 'target' | 'columns' | 'ignore'>, QuantileScreenOptions, RunOptions {}
@@ -38,14 +39,14 @@ export interface ForwardQuantileOptions extends AdditiveQuantileOptions, AqfsOpt
 }
 
 /** Fits the τ-quantile of the target as a sum of splines, one for each column. With `df: 1` they are straight lines. */
-export async function additiveQuantile(data: TableInput, options: AdditiveQuantileOptions): Promise<AdditiveModel> {
+export async function additiveQuantile(data: TableInput, options: AdditiveQuantileOptions): Promise<QuantileModel> {
   checkKeys('additiveQuantile', options, ['target', 'columns', 'ignore', 'tau', 'df', ...runOptionKeys]);
   const prepared = prepare(data, options);
-  return exactFit(prepared, options, 'exact-quantile', prepared.predictors.length);
+  return exactFit(prepared, options, 'exact-quantile', prepared.predictors.length) as Promise<QuantileModel>;
 }
 
 /** Runs AQFS, and fits the model of its path that QBIC prefers (by default QBIC3). That may be the one with no terms. */
-export async function forwardQuantile(data: TableInput, options: ForwardQuantileOptions): Promise<AdditiveModel> {
+export async function forwardQuantile(data: TableInput, options: ForwardQuantileOptions): Promise<QuantileModel> {
   const { tau, df, signs, include, pool, steps, signal, onProgress } = options;
   const boost = checkFlag('boost', options.boost);
   const keys = boost ? [...aqfsKeys.filter((key) => key !== 'qbic'), 'iterations', 'folds'] : aqfsKeys;
@@ -67,9 +68,18 @@ export async function forwardQuantile(data: TableInput, options: ForwardQuantile
     const predictors = boost ? selected : selected.slice(0, details.chosen as number);
     return { chosen: { ...own, predictors, warnings: [...own.warnings, ...warnings] }, details };
   };
-  if (boost) return boostQuantile(prepared, async (rows) => (await run(rows)).chosen, checkTau(options), options);
+  if (boost)
+    return boostQuantile(
+      prepared,
+      async (rows) => (await run(rows)).chosen,
+      checkTau(options),
+      options,
+    ) as Promise<QuantileModel>;
   const { chosen, details } = await run();
-  return exactFit(chosen, options, 'aqfs', prepared.predictors.length, { path: details.path, qbic });
+  return exactFit(chosen, options, 'aqfs', prepared.predictors.length, {
+    path: details.path,
+    qbic,
+  }) as Promise<QuantileModel>;
 }
 
 function prepare(data: TableInput, options: AdditiveQuantileOptions): PreparedData {

@@ -31,6 +31,15 @@ export interface ScreenRule {
 
 export interface ScreenOptions extends SourceOptions, ScreenRule, RunOptions {}
 
+/** What the built-in screeners report: `knots` for `tunedMcsis`, and the rest for `aqfs`. A plugin's may report more. */
+export type ScreenDetails = JsonObject & {
+  readonly knots?: number;
+  readonly tau?: number;
+  readonly df?: number;
+  readonly path?: { readonly loss: number; readonly parameters: number; readonly qbic: number }[];
+  readonly chosen?: number;
+};
+
 /** The outcome of a screening. */
 export interface Screening {
   readonly method: string;
@@ -43,7 +52,7 @@ export interface Screening {
   readonly ranking: readonly { readonly name: string; readonly rank: number; readonly score: number }[];
   readonly threshold?: number;
   /** What only this screener reports. */
-  readonly details: JsonObject;
+  readonly details: ScreenDetails;
   readonly warnings: readonly string[];
   summary(): string;
 }

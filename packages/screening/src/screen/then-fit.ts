@@ -27,6 +27,7 @@ import { isUseless } from './columns.js';
 import { heldOutLoss, measureNote, scoredData, summarizeLosses } from './held-out.js';
 import { screen, type Screening, type ScreenRule } from './screen.js';
 import { rowsWithValue } from './source.js';
+import type { ScreenedModel } from '../details.js';
 
 export interface ScreenedOptions extends ScreenRule, RunOptions {
   readonly target: string;
@@ -104,7 +105,7 @@ export async function screenThenFit<Fitted extends Model>(
 export async function screenedPartiallyLinear(
   data: TableInput,
   options: ScreenedOptions & Pick<LinearOrNonlinearOptions, 'df' | 'ratio'>,
-): Promise<AdditiveModel> {
+): Promise<ScreenedModel> {
   checkKeys('screenedPartiallyLinear', options, [...KEYS, ...runOptionKeys, 'df', 'ratio']);
   const { df, ratio, screener = 'ncrs', ...rest } = options;
   const { model } = await screenThenFit(data, {
@@ -112,7 +113,7 @@ export async function screenedPartiallyLinear(
     screener,
     fit: (table, { target, ...run }) => fitLinearOrNonlinear(prepareData(table, { target }), { ...run, df, ratio }),
   });
-  return model;
+  return model as ScreenedModel;
 }
 
 async function bothSteps<Fitted extends Model>(

@@ -3,6 +3,7 @@ import {
   buildModel,
   formatNumber,
   type AdditiveModel,
+  type DetailedModel,
   type FittedTerm,
   type HeldOut,
   type PreparedData,
@@ -30,7 +31,10 @@ export type GamDetails = GamTables & {
 };
 
 /** An additive model whose `details` are those of `gam`. */
-export type GamModel = AdditiveModel & { readonly details: GamDetails };
+export type GamModel = DetailedModel<
+  GamDetails,
+  { readonly lambdas: readonly number[]; readonly slope?: number; readonly standardError?: number }
+>;
 
 export interface GamFit {
   readonly data: PreparedData;

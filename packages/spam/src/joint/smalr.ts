@@ -7,7 +7,6 @@ import {
   pathMethod,
   planTerms,
   prepareData,
-  type AdditiveModel,
   type AdditivePath,
   type DataOptions,
   type PathJob,
@@ -19,6 +18,7 @@ import { tuningKeys, withCommonKeys, type TuningOptions } from '../options.js';
 import { engineSettings, mapFits, openJoint, type JointPathOptions, type JointSettings } from './engine.js';
 import { screenByClass } from './class-screen.js';
 import { supNorm } from './sup-norm.js';
+import type { SmalrModel } from '../details.js';
 
 export interface SmalrOptions extends JointPathOptions, Pick<DataOptions, 'target'> {
   /** The class that the others are compared with. The fit depends on it. The default is the commonest. */
@@ -30,9 +30,9 @@ export interface SmalrOptions extends JointPathOptions, Pick<DataOptions, 'targe
 type Settings = JointSettings & { readonly baseline: number; readonly screen?: number };
 
 /** Fits a classifier whose classes share one set of columns, and chooses λ. */
-export async function smalr(data: TableInput, options: SmalrOptions & TuningOptions): Promise<AdditiveModel> {
+export async function smalr(data: TableInput, options: SmalrOptions & TuningOptions): Promise<SmalrModel> {
   checkKeys('smalr', options, [...ownKeys(), ...tuningKeys]);
-  return fitBest([job(data, options, options.tuner?.columns)], kFold(), options);
+  return fitBest([job(data, options, options.tuner?.columns)], kFold(), options) as Promise<SmalrModel>;
 }
 
 /** The same along a path of decreasing λ. */
@@ -58,7 +58,11 @@ function ownKeys(): string[] {
 function job(source: TableInput, options: SmalrOptions, reserved?: readonly string[]): PathJob<Settings> {
   const { screen } = options;
   if (screen !== undefined) checkNumber('screen', screen, { integer: true, min: 1 });
-  const data = prepareData(source, { ...options, family: 'multinomial' }, { reserved, levelsForCodes: !options.smoother, named: namedColumns(options) });
+  const data = prepareData(
+    source,
+    { ...options, family: 'multinomial' },
+    { reserved, levelsForCodes: !options.smoother, named: namedColumns(options) },
+  );
   const { name, values, classes = [] } = data.response;
   const sizes = classes.map((_, k) => values.reduce((count, value) => count + Number(value === k), 0));
   if (sizes.includes(1)) {

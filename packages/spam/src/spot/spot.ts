@@ -32,6 +32,7 @@ import { bspline, groupSica, kFold } from '@summand/standard';
 import { tuningKeys, withCommonKeys, type CommonPathOptions, type TuningOptions } from '../options.js';
 import { MonotoneCone, type ResponseSpline } from './monotone.js';
 import { transformedResponse, type Transformation } from './transformation.js';
+import type { SpotModel } from '../details.js';
 
 export interface SpotOptions extends CommonPathOptions, Pick<DataOptions, 'target'> {
   /** The shape of the SICA penalty, or several to tune over. The default is 0.1, 0.5 and 2; for a path, 0.1. */
@@ -47,9 +48,9 @@ export interface SpotOptions extends CommonPathOptions, Pick<DataOptions, 'targe
 export type SpotSettings = SparseSettings & { readonly spline: ResponseSpline };
 
 /** Fits a sparse additive model to a monotone transformation of the target that it learns too, and chooses λ and a. */
-export async function spot(data: TableInput, options: SpotOptions & TuningOptions): Promise<AdditiveModel> {
+export async function spot(data: TableInput, options: SpotOptions & TuningOptions): Promise<SpotModel> {
   checkKeys('spot', options, [...spotKeys(), ...tuningKeys]);
-  return fitBest(spotJobs(data, options), kFold(), options);
+  return fitBest(spotJobs(data, options), kFold(), options) as Promise<SpotModel>;
 }
 
 /** The same along a path of decreasing λ, at one a. */
@@ -112,7 +113,11 @@ export function spotJobs(
     knots: checkChoice('responseKnots', options.responseKnots ?? 'quantile', ['quantile', 'even'] as const),
   };
   const reserved = options.tuner?.columns;
-  const prepared = prepareData(source, { ...options, family: 'gaussian' }, { reserved, levelsForCodes: true, named: namedColumns(options) });
+  const prepared = prepareData(
+    source,
+    { ...options, family: 'gaussian' },
+    { reserved, levelsForCodes: true, named: namedColumns(options) },
+  );
   const data: PreparedData = { ...prepared, warnings: [...prepared.warnings, ...checkTies(prepared.response)] };
   const terms = planTerms(data, { ...options, basis: options.basis ?? bspline({ df: 6, outliers: 'clamp' }) });
   return penalties.map((penalty) => ({
