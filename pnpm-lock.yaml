@@ -539,6 +539,9 @@ importers:
       '@summand/additive':
         specifier: workspace:^
         version: link:../additive
+      '@summand/evaluate':
+        specifier: workspace:^
+        version: link:../evaluate
       '@summand/numerics':
         specifier: workspace:^
         version: link:../numerics

@@ -35,8 +35,8 @@ import { capital, rightAligned, withError } from './score-text.js';
 
 type Roles = DataOptions & { readonly target: string; readonly weights?: string };
 
-/** A fitting function, such as `fit` or `spam`. It gets the training rows of a fold, and the options that were given. */
-export type ComparedMethod = { fit(table: Table, options: Roles & RunOptions): Promise<Model> }['fit'];
+/** A fitting function, such as `fit` or `spam`. It gets the training rows of a fold, and every data option that was given. */
+export type ComparedMethod = (table: Table, options: RunOptions & { readonly target: string }) => Promise<Model>;
 
 export interface CompareOptions extends DataOptions, RunOptions {
   readonly target: string;
@@ -112,7 +112,8 @@ export async function compare(source: TableInput, options: CompareOptions): Prom
       runs.push(await crossValidate(method, guesser, folds, { signal: options.signal, onProgress }));
     } catch (error) {
       if (!(error instanceof SummandError) || ['aborted', 'unavailable'].includes(error.code)) throw error;
-      failures.push({ method, reason: error.message });
+      const place = error.code === 'too-few-rows' ? 'The training rows of a fold are too few. ' : '';
+      failures.push({ method, reason: place + error.message });
     }
   }
   const measure = measureOf(scored.loss);

@@ -3,6 +3,7 @@
  * @module summand
  */
 export { AdditiveModel, loadModel } from '@summand/additive';
+export { compare, reasons, score } from '@summand/evaluate';
 export { fit, type FitModel } from './details.js';
 export type { FitOptions } from './fit.js';
 export { summandPlugin } from './plugin.js';
