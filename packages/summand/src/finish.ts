@@ -154,7 +154,7 @@ function polish(search: Search, start: Found): { found: Found; gap: number; conv
   let found = start;
   let gap = Infinity;
   for (let count = 0; count < 10 && gap > tolerance; count++) {
-    const next = search.moved(search.localModel([...found.variances.keys()], found), found, tolerance / 2, 25);
+    const next = search.moved(search.localModel([...found.variances.keys()], found, 0.05), found, tolerance / 2, 25);
     [found, gap] = [next, next.decrement];
   }
   return { found, gap, converged: gap <= tolerance };

@@ -29,6 +29,7 @@ import {
   runOptionKeys,
   SummandError,
   type Basis,
+  type Response,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
@@ -134,11 +135,18 @@ interface Chosen {
 async function choose(data: TrainingData, settings: Settings, options: FitOptions): Promise<Chosen> {
   const candidates = await fitCandidates(data, settings, options.signal);
   const stages = new Set(candidates.sparse).size;
-  const recipes = listRecipes(stages, candidates.lassoWidth * FEW_ROWS > data.table.rowCount).filter(
+  const recipes = listRecipes(stages, candidates.lassoWidth * FEW_ROWS > tellingRows(data.response)).filter(
     ({ stage }) => (options.interactions ?? 'auto') === 'auto' || stage === stages - 1,
   );
   const shared = { data, settings: stages === 1 ? { ...settings, pairs: 'none' as const } : settings, recipes };
   return { candidates, ...(await validate(shared, options)) };
+}
+
+/** With classes, what limits a model is the number of rows outside the commonest. */
+function tellingRows({ values, classes }: Response): number {
+  const counts = new Int32Array(classes?.length ?? 1);
+  if (classes) for (const value of values) counts[value]++;
+  return values.length - Math.max(...counts);
 }
 
 async function chooseTall(data: TrainingData, settings: Settings, options: RunOptions): Promise<Chosen> {

@@ -37,9 +37,11 @@ interface FoldScore {
 
 /** The lasso must win by this many standard errors to be worth its longer list. */
 const MARGIN = 0.5;
+/** The largest λ within this many standard errors of the best is taken. */
+const SHRINK_MARGIN = 0.5;
 const FOLDS = 5;
 /** Of independent rows, only as many folds are run as it takes to hold out this many. */
-const ENOUGH_HELD_OUT = 3000;
+const ENOUGH_HELD_OUT = 1000;
 
 export function listRecipes(stages: number, withLasso: boolean): Recipe[] {
   const sparse = Array.from({ length: stages }, (_, stage) => ({ stage, lassoShare: 0, lassoStep: 0 }));
@@ -134,6 +136,13 @@ function choose(recipes: readonly Recipe[], scores: readonly FoldScore[]): numbe
   const bestOf = (allowed: (recipe: Recipe) => boolean): number =>
     totals.reduce((best, total, r) => (allowed(recipes[r]) && total < totals[best] ? r : best), 0);
   const [sparse, any] = [bestOf(({ lassoShare }) => lassoShare === 0), bestOf(() => true)];
-  const { total, error } = totalWithError(batches[sparse].map((value, b) => value - batches[any][b]));
-  return total <= MARGIN * error ? sparse : any;
+  const isWithin = (margin: number, r: number): boolean => {
+    const { total, error } = totalWithError(batches[r].map((value, b) => value - batches[any][b]));
+    return total <= margin * error;
+  };
+  if (isWithin(MARGIN, sparse)) return sparse;
+  const { stage, lassoShare } = recipes[any];
+  return recipes.findIndex(
+    (recipe, r) => recipe.stage === stage && recipe.lassoShare === lassoShare && isWithin(SHRINK_MARGIN, r),
+  );
 }

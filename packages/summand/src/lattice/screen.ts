@@ -3,6 +3,7 @@ import { crossProduct } from '@summand/numerics';
 import { join } from '@summand/numerics/internal';
 import type { Variable } from '../design/variable.js';
 import type { Residuals } from './residuals.js';
+import type { Scale } from './ruler.js';
 import type { Shape } from './tune.js';
 
 export interface Promising {
@@ -26,6 +27,8 @@ const ROWS_IN_A_CELL = 8;
 /** In a table of several columns, a factor's rarer levels share the last of this many cells. */
 const MOST_LEVELS = 32;
 const FIRST_RANGE = 0.5;
+/** At that range, the product has about one part in this many of a lattice's variance. */
+const PRODUCT_SPREAD = 16;
 
 /** The best score test for a variance among the cells, as the numeric sides are halved again and again. */
 export function screenLattice(variables: readonly Variable[], residuals: Residuals, dispersion: number): Promising {
@@ -40,12 +43,22 @@ export function screenLattice(variables: readonly Variable[], residuals: Residua
   });
   const cells = variables.map((variable, k) => design.cells(variable, depths[k], sizes[k]));
   let histograms = residuals.gradient.map((run, k) => histogramOf(cells, sizes, run, residuals.curvature[k]));
-  let best: Promising | undefined;
+  const ranges = depths.map(() => FIRST_RANGE);
+  const isSmooth = variables.length === 2 && rulers.every(({ finest, coarsest }) => finest > 0 && coarsest === 0);
+  const product =
+    isSmooth &&
+    productEvidence(
+      histograms,
+      rulers.map((ruler, k) => ruler.at(depths[k])),
+      dispersion,
+    );
+  let best = product
+    ? { variables, gain: product.gain, shape: { depths: [1, 1], ranges, variance: product.variance } }
+    : undefined;
   for (;;) {
     const { gain, variance } = cellEvidence(histograms, variables.length, dispersion);
     const start = depths.map((own, k) => Math.max(own, rulers[k].coarsest));
-    if (!best || gain > best.gain)
-      best = { variables, gain, shape: { depths: start, ranges: depths.map(() => FIRST_RANGE), variance } };
+    if (!best || gain > best.gain) best = { variables, gain, shape: { depths: start, ranges, variance } };
     const halves = [0, 1, 2].map((k) =>
       Number(depths[k] > (variables.length === 1 ? 4 : 0) && histograms[0].sizes[k] > 2),
     );
@@ -115,6 +128,37 @@ function cellEvidence(
   const excess = Math.max(0, squares / dispersion / (total * free) - 1) || 0;
   const gain = (((free * total ** 2) / spread) * (excess - Math.log1p(excess))) / 2;
   return { gain: gain || 0, variance: (Math.max(excess, 0.1) * total) / spread };
+}
+
+/** That of the product of the two columns' positions, which cells would spread over many degrees of freedom. */
+function productEvidence(
+  histograms: readonly Histogram[],
+  scales: readonly Scale[],
+  dispersion: number,
+): { gain: number; variance: number } {
+  const [down, across] = scales.map(({ positions, shares }) => {
+    const mean = positions.reduce((total, position, j) => total + position * shares[j], 0);
+    return positions.map((position) => position - mean);
+  });
+  let ratio = 0;
+  let total = 0;
+  for (const { scores, information, sizes } of histograms) {
+    let score = 0;
+    let own = 0;
+    for (let a = 0; a < down.length; a++) {
+      for (let b = 0, at = a * sizes[1]; b < across.length; b++, at++) {
+        score += down[a] * across[b] * scores[at];
+        own += (down[a] * across[b]) ** 2 * information[at];
+        total += information[at];
+      }
+    }
+    ratio += score ** 2 / own / dispersion / histograms.length || 0;
+  }
+  const excess = Math.max(0, ratio - 1);
+  return {
+    gain: (histograms.length * (excess - Math.log1p(excess))) / 2,
+    variance: (PRODUCT_SPREAD * Math.max(excess, 0.1)) / total,
+  };
 }
 
 /** The few pairs whose plain products score best. It serves where the columns are too many for a histogram of each pair. */

@@ -1,37 +1,7 @@
-import { crossProduct, dot, sum } from '@summand/numerics';
 import type { Part } from '../design/design.js';
 import type { Coefficients } from '../design/terms.js';
 import { diagonalise, type Spectrum } from './evidence.js';
-import { sumOver, type Batch, type Point } from './point.js';
 import { Sweep } from './sweep.js';
-
-/** For each predictor, the weighted cross products of a column of ones, the parts' functions and the working response. */
-export function crossProducts(parts: readonly Part[], point: Point): Float64Array[] {
-  const size = parts.reduce((total, part) => total + part.size, 2);
-  let room = new Float64Array(0);
-  return sumOver(point, (batch) => {
-    const length = size * batch.design.rowCount;
-    if (room.length < length) room = new Float64Array(length + size);
-    return batchProducts(parts, batch, room.subarray(0, length));
-  });
-}
-
-function batchProducts(parts: readonly Part[], batch: Batch, matrix: Float64Array): Float64Array[] {
-  const { design } = batch;
-  const { rowCount } = design;
-  const working = design.matrix(parts, matrix).subarray(-rowCount);
-  return batch.fitted.map((fitted, k) => {
-    const gradient = batch.gradient[k];
-    const curvature = batch.curvature[k];
-    // No row's working residual is more than a million times the usual one.
-    const floor = design.data.loss.quadratic
-      ? 0
-      : (1e-6 * sum(curvature)) / Math.sqrt(rowCount * dot(gradient, gradient)) || 0;
-    const weights = curvature.map((value, i) => Math.max(value, floor * Math.abs(gradient[i]) || 0, 1e-300));
-    for (let i = 0; i < rowCount; i++) working[i] = fitted[i] - gradient[i] / weights[i];
-    return crossProduct(matrix, matrix, rowCount, weights);
-  });
-}
 
 /** The quadratic model of the loss around a point, over a pool of parts of which some are in the model. */
 export class LocalModel {
@@ -40,7 +10,7 @@ export class LocalModel {
   private readonly starts = new Map<Part, number>();
   private readonly sweeps: Sweep[];
 
-  /** @param products From {@link crossProducts}, taken where the intercept was `intercept`. They are overwritten. */
+  /** @param products From `CrossProducts`, taken where the intercept was `intercept`. They are overwritten. */
   constructor(
     readonly pool: readonly Part[],
     products: readonly Float64Array[],

@@ -3,18 +3,19 @@
 // round among the lattices weighs each against the residuals of the rest.
 import type { AdditiveFit } from '@summand/additive';
 import { checkpoint } from '@summand/kernel';
-import { norm, sum } from '@summand/numerics';
+import { norm } from '@summand/numerics';
 import { dependentBlocks } from '@summand/numerics/internal';
 import type { Design, Part } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
 import { termsOf, toAdditiveFit, type Coefficients } from '../design/terms.js';
 import type { Variable } from '../design/variable.js';
 import { distinctSets, offersFor, strayPairs, type PairChoice } from '../lattice/offers.js';
-import { Residuals } from '../lattice/residuals.js';
+import { absorberOf, Residuals } from '../lattice/residuals.js';
 import { addLattices, reviseLattices, type LatticeRules } from '../lattice/revise.js';
+import { CrossProducts } from './cross-products.js';
 import { designEffects, varianceInflation } from './inflation.js';
 import { Jumps } from './jumps.js';
-import { crossProducts, LocalModel } from './local-model.js';
+import { LocalModel } from './local-model.js';
 import { findMode, latticePenalty } from './mode.js';
 import { Evaluator, type Point } from './point.js';
 import { Prices, type Market } from './prices.js';
@@ -33,21 +34,24 @@ export interface Found {
 
 /** How many columns may enter at the price of the last of them. */
 const CREDIT = 4;
-/**
- * The rate of an exponential prior on the size of a term: on a logit or log scale, and otherwise in standard deviations
- * of the target. It keeps separated classes finite, and makes large terms that cancel each other pay for their size.
- */
-const RESTRAINT = { link: 1, target: 2 };
+/** On a logit or log scale, the rate of the prior on a term's size. It keeps separated classes finite. */
+const RESTRAINT = 1;
 const MOST_ROUNDS = 12;
 const MOST_LATTICE_ROUNDS = 4;
 /** The functions of the parts that are out and are weighed exactly in a round. */
 const POOL_WIDTH = 90;
 const MOST_PARTS = 200;
+/** With more rows than this, a pair that matters stands out even though its evidence is understated. */
+const FEW_ROWS = 3000;
+/** The search goes on with the curvature that it has until that has changed by this share. */
+const DRIFT = 0.15;
 
 export class Search {
   readonly evaluator: Evaluator;
   readonly start: Found;
+  private readonly restraint: number;
   private readonly jumps: Jumps;
+  private readonly products: CrossProducts;
   private readonly refused = new Map<string, number>();
 
   constructor(
@@ -58,7 +62,9 @@ export class Search {
     this.evaluator = new Evaluator(rows);
     const point = this.evaluator.nullPoint();
     this.start = { point, variances: new Map(), degreesOfFreedom: 0, dispersion: this.evaluator.dispersion(point, 0) };
+    this.restraint = design.data.loss.dispersion === undefined || design.data.response.relativeWeights ? 0 : RESTRAINT;
     this.jumps = new Jumps(design);
+    this.products = new CrossProducts(rows);
   }
 
   /**
@@ -82,7 +88,7 @@ export class Search {
       await checkpoint(this.signal);
       const pool = [...new Set([...found.variances.keys(), ...this.likelyParts(found), ...offered])];
       this.rows.sample.keepOnly([...found.point.lattices.keys()].map(({ grid }) => grid));
-      const local = this.localModel(pool, found);
+      const local = this.localModel(pool, found, DRIFT);
       const { moves, gained } = stepwise(local, this.stepRules(local, found, leastRank));
       found = this.moved(local, found);
       if (moves === 0 && gained < 0.5) break;
@@ -95,7 +101,7 @@ export class Search {
     let found = from;
     for (let round = 0; round < MOST_LATTICE_ROUNDS; round++) {
       await checkpoint(this.signal);
-      const residuals = new Residuals(found.point.detail());
+      const residuals = this.residualsAt(found, pairs);
       const strays = pairs === 'search' && round === 0 ? strayPairs(this.ranked(found), residuals) : [];
       const rules = this.latticeRules(found, pairs, strays);
       const revised =
@@ -126,8 +132,13 @@ export class Search {
     return { ...found, point: this.evaluator.at(found.point) };
   }
 
-  localModel(pool: readonly Part[], { point, variances }: Pick<Found, 'point' | 'variances'>): LocalModel {
-    return new LocalModel(pool, crossProducts(pool, point), point.intercept, variances);
+  /** `drift` is the share by which its curvature may differ from that at the point. */
+  localModel(
+    pool: readonly Part[],
+    { point, variances }: Pick<Found, 'point' | 'variances'>,
+    drift: number = 0,
+  ): LocalModel {
+    return new LocalModel(pool, this.products.at(pool, point, drift), point.intercept, variances);
   }
 
   /** The model at the mode for the local model's variances. */
@@ -179,13 +190,13 @@ export class Search {
     return Math.max(penalisedSquares / left, 1e-11 * this.start.dispersion);
   }
 
-  /** For each square root of a variance. */
-  private restraintAt({ dispersion }: Found): number {
-    const { loss, response } = this.design.data;
-    if (loss.dispersion !== undefined) return response.relativeWeights ? 0 : RESTRAINT.link;
-    const { squares, curvatures } = this.start.point;
-    const meanCurvature = sum(curvatures) / curvatures.length / Math.max(this.rows.rowCount, this.rows.observations);
-    return squares > 0 ? RESTRAINT.target * Math.sqrt((meanCurvature * dispersion) / this.start.dispersion) : 0;
+  private residualsAt({ point, variances }: Found, pairs: PairChoice): Residuals {
+    const batch = point.detail();
+    const isFew = pairs !== 'none' && this.rows.rowCount <= FEW_ROWS;
+    return new Residuals(
+      batch,
+      isFew ? batch.curvature.map((run) => absorberOf(batch.design, variances, run)) : undefined,
+    );
   }
 
   private market(leastRank: number, namedCount: number): Market {
@@ -216,7 +227,7 @@ export class Search {
         return inflations.get(part)!;
       },
       prices: () => new Prices(local.variances.keys(), point.lattices.keys(), this.market(leastRank, 0)),
-      restraint: this.restraintAt(found),
+      restraint: this.restraint,
       mostAdded: Math.max(6, found.variances.size),
       mostParts: Math.min(MOST_PARTS, this.rows.rowCount / 2),
     };
@@ -231,7 +242,7 @@ export class Search {
     };
     return {
       dispersion: found.dispersion * this.excess(found),
-      restraint: this.restraintAt(found),
+      restraint: this.restraint,
       refused: this.refused,
       prices: (lattices) => new Prices(found.variances.keys(), lattices, market),
       offers: (lattices) =>
