@@ -1,10 +1,11 @@
 // The quadratic model of the loss on some rows, to which lattices are added one at a time.
-import { addScaled, crossProduct, dot, scale, sum } from '@summand/numerics';
-import { columnsOf, cross, dependentBlocks, factorise, times, type Band } from '@summand/numerics/internal';
+import { dot, sum } from '@summand/numerics';
+import { dependentBlocks, type Band } from '@summand/numerics/internal';
 import { scoreSquares } from '@summand/solver/internal';
 import { cornerBlock, type Corners } from '@summand/standard/internal';
-import type { Design, Part } from '../design/design.js';
+import type { Design } from '../design/design.js';
 import type { Batch } from '../search/point.js';
+import type { Absorber } from './absorber.js';
 import type { Grid } from './grid.js';
 
 /** A grid's table of sums over the rows: for each predictor, ZᵀHZ and −Zᵀg. */
@@ -14,21 +15,18 @@ export interface Tally {
   readonly scores: readonly Float64Array[];
 }
 
-/** A function counts if its prior variance is this many times its sampling variance. */
-const LEAST_FREEDOM = 0.5;
-
 export class Residuals {
   readonly design: Design;
   readonly gradient: readonly Float64Array[];
   readonly curvature: readonly Float64Array[];
 
-  /** @param absorbers For each predictor, from {@link absorberOf}. With them the parts are refitted at every change. */
+  /** @param absorbers One for each predictor. With them the parts are refitted at every change. */
   constructor(
     { design, gradient, curvature }: Batch,
-    private readonly absorbers?: readonly Float64Array[],
+    private readonly absorbers?: readonly Absorber[],
   ) {
     this.design = design;
-    this.gradient = gradient.map((run) => run.slice());
+    this.gradient = gradient.map((run, k) => absorbers?.[k].gradient ?? run.slice());
     this.curvature = curvature;
   }
 
@@ -39,15 +37,7 @@ export class Residuals {
     this.gradient.forEach((run, k) => {
       block.multiply(values.subarray(k * grid.size, (k + 1) * grid.size), change.fill(0));
       const curvature = this.curvature[k];
-      const absorber = this.absorbers?.[k];
-      if (absorber) {
-        const shares = cross(
-          absorber,
-          change.map((value, i) => value * curvature[i]),
-          run.length,
-        );
-        addScaled(change, -1, times(absorber, run.length, shares));
-      }
+      this.absorbers?.[k].takeFrom(change);
       for (let i = 0; i < run.length; i++) run[i] += sign * curvature[i] * change[i];
     });
   }
@@ -61,7 +51,7 @@ export class Residuals {
     });
     const grams = this.curvature.map((run) => grid.gram(corners, run));
     if (grid.reach === grid.size - 1)
-      this.absorbers?.forEach((absorber, k) => allowFor(absorber, this.curvature[k], corners, grams[k]));
+      this.absorbers?.forEach((absorber, k) => absorber.takeFromGram(corners, grams[k]));
     return { grid, scores, grams };
   }
 
@@ -98,52 +88,4 @@ function blockSquares(corners: Corners, gradient: Float64Array, blocks: Int32Arr
   let total = 0;
   for (const [key, score] of scores) total += score * score * leverage[key % leverage.length];
   return total;
-}
-
-/**
- * A matrix U for which UUᵀH is the smoother of these parts. Functions that the prior all but removes are left out.
- * A pair of correlated columns shares much with their main effects, and without this its evidence is understated.
- */
-export function absorberOf(
-  design: Design,
-  variances: ReadonlyMap<Part, number>,
-  curvature: Float64Array,
-): Float64Array {
-  const total = sum(curvature);
-  const kept = [...variances].map(([part, variance]) => {
-    const features = part.features.filter((feature) => feature.variance * variance * total > LEAST_FREEDOM);
-    return { ...part, features, size: features.length, variance };
-  });
-  const matrix = design.matrix(kept);
-  const ridges = [0, ...kept.flatMap(({ features, variance }) => features.map(() => 1 / variance))];
-  const factor = factorise(crossProduct(matrix, matrix, design.rowCount, curvature), ridges.length, ridges);
-  const columns = columnsOf(matrix, design.rowCount);
-  columns.forEach((column, j) => {
-    addScaled(column, -1, times(matrix, design.rowCount, factor.subarray(j * ridges.length, j * ridges.length + j)));
-    scale(column, 1 / factor[j * ridges.length + j]);
-  });
-  return matrix;
-}
-
-/** Takes from a full Gram matrix what the parts could explain. */
-function allowFor(
-  absorber: Float64Array,
-  curvature: Float64Array,
-  { count, nodes, weights }: Corners,
-  gram: Band,
-): void {
-  const { size } = gram;
-  const rowCount = curvature.length;
-  const width = absorber.length / rowCount;
-  const shared = new Float64Array(width * size);
-  for (let i = 0; i < rowCount; i++) {
-    for (let at = i * count; at < (i + 1) * count; at++) {
-      const weight = weights[at] * curvature[i];
-      if (weight === 0) continue;
-      for (let j = 0, place = nodes[at] * width; j < width; j++)
-        shared[place + j] += weight * absorber[j * rowCount + i];
-    }
-  }
-  const taken = crossProduct(shared, shared, width);
-  for (let a = 0; a < size; a++) for (let b = 0; b <= a; b++) gram.values[gram.place(a, b)] -= taken[a * size + b];
 }

@@ -16,6 +16,8 @@ export interface Surface {
   readonly values: Float64Array;
   readonly errors: Float64Array;
   readonly degreesOfFreedom: number;
+  /** The sum of squares of the larger terms that it took a part of. It holds what chance put in them too. */
+  readonly inherited: number;
 }
 
 /** What a column's main effect already is: nothing, a line, or anything more. */
@@ -68,6 +70,7 @@ function withErrors(point: Point, rows: Rows, dispersion: number): Surface[] {
       values: redrawn(values, lattice.grid, grid),
       errors: join(errors).map((variance) => Math.sqrt(Math.max(0, variance) * dispersion * lattice.inflation)),
       degreesOfFreedom: lattice.degreesOfFreedom,
+      inherited: 0,
     };
   });
 }
@@ -120,7 +123,13 @@ function added(target: Surface | undefined, moved: Surface): Surface {
   addScaled(values, 1, redrawn(moved.values, moved.grid, grid));
   const others = redrawn(moved.errors, moved.grid, grid);
   const errors = redrawn(target.errors, target.grid, grid).map((error, j) => Math.hypot(error, others[j]));
-  return { grid, values, errors, degreesOfFreedom: target.degreesOfFreedom + moved.degreesOfFreedom };
+  return {
+    grid,
+    values,
+    errors,
+    degreesOfFreedom: target.degreesOfFreedom + moved.degreesOfFreedom,
+    inherited: target.inherited + moved.inherited,
+  };
 }
 
 /** Takes parts out of one surface, in place, by least squares under the weights of the training rows. */
@@ -154,7 +163,7 @@ class Purifier {
   /** The grids of the main effects that should take a part. What chance alone would give adds no term and bends no line. */
   mains(shapeOf: MainShape): Grid[] {
     const { variables, depths } = this.surface.grid;
-    const whole = this.#squaresBefore;
+    const whole = this.#squaresBefore + this.surface.inherited;
     return variables.flatMap((variable, k) => {
       const [full, line] = [depths[k], variable.ruler().coarsest].map((depth) => new Grid([variable], [depth]));
       if (shapeOf(variable) === 'free') return [full];
@@ -190,6 +199,7 @@ class Purifier {
           ? join(columnsOf(errors, own.size).map((run) => projections[j].fit(run).values.map(Math.abs)))
           : new Float64Array(moved[j].length),
       degreesOfFreedom: j === heir ? degreesOfFreedom : 0,
+      inherited: this.#squaresBefore,
     }));
   }
 

@@ -10,7 +10,8 @@ import type { Rows } from '../design/rows.js';
 import { termsOf, toAdditiveFit, type Coefficients } from '../design/terms.js';
 import type { Variable } from '../design/variable.js';
 import { distinctSets, offersFor, strayPairs, type PairChoice } from '../lattice/offers.js';
-import { absorberOf, Residuals } from '../lattice/residuals.js';
+import { Absorber } from '../lattice/absorber.js';
+import { Residuals } from '../lattice/residuals.js';
 import { addLattices, reviseLattices, type LatticeRules } from '../lattice/revise.js';
 import { CrossProducts } from './cross-products.js';
 import { designEffects, varianceInflation } from './inflation.js';
@@ -193,10 +194,7 @@ export class Search {
   private residualsAt({ point, variances }: Found, pairs: PairChoice): Residuals {
     const batch = point.detail();
     const isFew = pairs !== 'none' && this.rows.rowCount <= FEW_ROWS;
-    return new Residuals(
-      batch,
-      isFew ? batch.curvature.map((run) => absorberOf(batch.design, variances, run)) : undefined,
-    );
+    return new Residuals(batch, isFew ? batch.curvature.map((_, k) => new Absorber(point, variances, k)) : undefined);
   }
 
   private market(leastRank: number, namedCount: number): Market {
