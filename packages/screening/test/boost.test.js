@@ -1,6 +1,6 @@
 import { createRandom } from '@summand/numerics';
 import { expect, test } from 'vitest';
-import { forwardQuantile, loadModel } from '../src/index.js';
+import { additiveQuantile, forwardQuantile, loadModel } from '../src/index.js';
 
 function simulate(rowCount, seed, signal) {
   const random = createRandom(seed);
@@ -24,4 +24,10 @@ test('the folds screen again, so noise is not boosted', async () => {
   const model = await forwardQuantile(simulate(200, 3, 0), options);
   expect(checkLoss(model, simulate(2000, 4, 0))).toBeLessThan(1.05 * 31.8);
   await expect(forwardQuantile(simulate(50, 1, 0), { ...options, qbic: 1 })).rejects.toThrow(/qbic/);
+});
+
+test('an exact fit with few rows for each coefficient has a warning', async () => {
+  const fit = (rowCount) => additiveQuantile(simulate(rowCount, 1, 1), { target: 'y', columns: ['x0', 'x1', 'x2'] });
+  expect((await fit(30)).warnings.join()).toMatch(/10 coefficients for 30 rows/);
+  expect((await fit(100)).warnings).toEqual([]);
 });

@@ -122,3 +122,38 @@ test('bootstrap curves scatter about the fit', async () => {
     expect(Math.max(...misses)).toBeLessThan(0.5);
   }
 });
+
+test('a transformation that only sets a few extreme rows apart gives way to none', async () => {
+  // Ozone on 78 days of R's datasets::airquality.
+  const air = {
+    y: [
+      122, 64, 12, 85, 14, 168, 79, 24, 4, 80, 19, 65, 13, 49, 24, 30, 85, 21, 76, 13, 13, 97, 11, 71, 47, 14, 9, 115,
+      18, 16, 23, 45, 36, 36, 11, 32, 32, 14, 64, 44, 23, 31, 82, 84, 30, 135, 16, 23, 20, 45, 39, 48, 77, 23, 18, 21,
+      7, 9, 1, 28, 37, 6, 16, 20, 66, 23, 59, 35, 34, 7, 9, 28, 14, 35, 29, 12, 89, 46,
+    ],
+    Wind: [
+      4, 4.6, 11.5, 6.3, 11.5, 3.4, 5.1, 9.7, 9.7, 8.6, 13.8, 9.7, 10.3, 9.2, 10.3, 6.9, 7.4, 15.5, 9.7, 10.3, 11.5,
+      6.3, 16.6, 13.8, 7.4, 16.6, 14.3, 5.7, 8, 8, 8.6, 14.9, 10.3, 8, 9.7, 12, 15.5, 14.3, 7.4, 10.3, 12, 10.9, 7.4,
+      6.3, 11.5, 4.1, 6.9, 7.4, 8.6, 9.7, 11.5, 6.9, 5.1, 9.2, 13.8, 14.9, 6.9, 10.9, 9.7, 11.5, 7.4, 18.4, 9.7, 10.9,
+      4.6, 8, 6.3, 10.3, 12, 14.3, 13.8, 14.9, 10.9, 7.4, 9.7, 12.6, 10.3, 6.9,
+    ],
+    Temp: [
+      89, 83, 73, 94, 64, 81, 87, 73, 61, 86, 59, 80, 76, 85, 68, 70, 89, 76, 97, 76, 71, 92, 73, 90, 87, 63, 72, 79,
+      76, 82, 65, 81, 81, 72, 62, 61, 84, 75, 83, 78, 67, 78, 88, 96, 68, 84, 74, 76, 82, 79, 87, 81, 88, 71, 67, 77,
+      74, 71, 59, 82, 76, 57, 69, 80, 87, 82, 79, 82, 66, 80, 81, 66, 68, 85, 82, 74, 90, 78,
+    ],
+  };
+  const model = await spot(air, quick);
+  expect(model.warnings.join()).toMatch(/left as it is/);
+  expect(model.statistics.deviance).toBeLessThan(0.5 * model.statistics.nullDeviance);
+  expect(model.summary().length).toBeLessThan(2000);
+});
+
+test('the gain undoes the shrinkage of the lasso', async () => {
+  const model = await spot(data, { target: 'y', penalty: groupLasso(), lambda: 0.2 });
+  const { y, h, gain } = responseTransformation(model);
+  const errorOf = (loss) =>
+    loss.bind({ values: Float64Array.from(data.y), weights: data.y.map(() => 1) }).evaluate(link(model, data));
+  expect(gain).toBeGreaterThan(1.2);
+  expect(errorOf(model.loss)).toBeLessThan(0.9 * errorOf(transformedResponse({ y, h })));
+});

@@ -62,11 +62,16 @@ function rowFacts(statistics: FitStatistics, loss: Loss): string[] {
   ].filter((line) => typeof line === 'string');
 }
 
+/** A longer list is a table, and is not shown. */
+const MOST_PARAMETERS = 20;
+
 /** The numbers that a loss was given or has learned. */
 function parameters({ options = {} }: Loss): string {
   const texts = Object.entries(options).flatMap(([key, value]) => {
     const numbers = [value].flat().filter((entry) => typeof entry === 'number');
-    return numbers.length > 0 ? `${printable(key)} ${numbers.map((entry) => formatNumber(entry)).join(' ')}` : [];
+    return numbers.length > 0 && numbers.length <= MOST_PARAMETERS
+      ? `${printable(key)} ${numbers.map((entry) => formatNumber(entry)).join(' ')}`
+      : [];
   });
   return texts.length > 0 ? ` (${texts.join(', ')})` : '';
 }

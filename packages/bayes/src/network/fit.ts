@@ -162,6 +162,9 @@ export async function bann(data: TableInput, options: BannOptions): Promise<Bann
             `Only ${held.length} rows were held out, so the choice of fit and its intervals are rough. The network suits thousands of rows.`,
           ]
         : []),
+      ...(parts.length === 0
+        ? ['The network kept no column, so it predicts a constant. Try a smaller lambda, or additive-gp.']
+        : []),
       ...decomposition.warnings,
     ],
   };

@@ -6,6 +6,8 @@ import { standardised } from '../screen/columns.js';
 /** A variable with at most this many values is smoothed by the mean at each. */
 export const MOST_LABELS = 6;
 const [NARROW, MIDDLE, WIDE] = [0.05, 0.2, 0.5];
+/** Friedman's tone control, from 0 to 10. It leans to the wide span where that is nearly as good, or ACE would fit noise. */
+const BASS = 5;
 
 type Smooth = (values: Float64Array) => Float64Array;
 
@@ -34,9 +36,12 @@ function blended(x: Float64Array): Smooth {
     const errors = fits.map((fit, k) =>
       lines[1].smooth(fit.map((value, i) => Math.abs(y[i] - value) / lines[k].freedom[i])),
     );
-    const best = y.map((_, i) =>
-      errors[0][i] < Math.min(errors[1][i], errors[2][i]) ? NARROW : errors[1][i] < errors[2][i] ? MIDDLE : WIDE,
-    );
+    const best = y.map((_, i) => {
+      const span =
+        errors[0][i] < Math.min(errors[1][i], errors[2][i]) ? NARROW : errors[1][i] < errors[2][i] ? MIDDLE : WIDE;
+      const ratio = Math.min(errors[0][i], errors[1][i], errors[2][i]) / errors[2][i];
+      return ratio > 0 && ratio < 1 ? span + (WIDE - span) * ratio ** (10 - BASS) : span;
+    });
     const mixed = lines[1].smooth(best).map((smoothed, i) => {
       const span = Math.min(WIDE, Math.max(NARROW, smoothed));
       const side = span < MIDDLE ? 0 : 2;

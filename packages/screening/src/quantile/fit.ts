@@ -38,6 +38,8 @@ export interface ForwardQuantileOptions extends AdditiveQuantileOptions, AqfsOpt
   readonly steps?: number;
 }
 
+const ROWS_PER_COEFFICIENT = 5;
+
 /** Fits the τ-quantile of the target as a sum of splines, one for each column. With `df: 1` they are straight lines. */
 export async function additiveQuantile(data: TableInput, options: AdditiveQuantileOptions): Promise<QuantileModel> {
   checkKeys('additiveQuantile', options, ['target', 'columns', 'ignore', 'tau', 'df', ...runOptionKeys]);
@@ -117,7 +119,14 @@ async function exactFit(
     method,
     title: `Additive model of the ${tau} quantile`,
     statistics: { candidateCount, deviance: 2 * loss, nullDeviance: 2 * nullLoss, converged: true },
-    warnings: design.warnings,
+    warnings: [
+      ...design.warnings,
+      ...(ROWS_PER_COEFFICIENT * simplex.size > n ? [crowdedWarning(simplex.size, n)] : []),
+    ],
     details: { tau, df, loss, ...details },
   });
+}
+
+function crowdedWarning(size: number, rowCount: number): string {
+  return `The fit has ${size} coefficients for ${rowCount} rows and no penalty, so it may predict poorly. Use a lower df, or spam with the quantile family.`;
 }

@@ -5,6 +5,7 @@ import { solveActiveSet } from '@summand/solver';
 import { bspline } from '@summand/standard';
 
 export interface ResponseSpline {
+  /** 1 is a straight line. */
   readonly df: number;
   readonly knots: 'quantile' | 'even';
 }
@@ -30,7 +31,7 @@ export class MonotoneCone {
     const column = (y: Float64Array): Column[] => [{ type: 'numeric', name, values: y }];
     const [lower, upper] = extent(values);
     const even = Array.from({ length: df - 3 }, (_, k) => lower + ((upper - lower) * (k + 1)) / (df - 2));
-    const basis = bspline(knots === 'even' ? { knots: even } : { df });
+    const basis = bspline(df === 1 ? { df, degree: 1 } : knots === 'even' ? { knots: even } : { df });
     const state = basis.learn(column(values), { weights, warn: () => {} });
     const total = sum(weights);
     this.shares = weights.map((weight) => weight / total);

@@ -27,11 +27,11 @@ import {
   type Response,
   type TableInput,
 } from '@summand/kernel';
-import { fewDistinct, meanAndVariance, quantiles, sum } from '@summand/numerics';
+import { dot, fewDistinct, meanAndVariance, quantiles, sum } from '@summand/numerics';
 import { bspline, groupSica, kFold } from '@summand/standard';
 import { tuningKeys, withCommonKeys, type CommonPathOptions, type TuningOptions } from '../options.js';
 import { MonotoneCone, type ResponseSpline } from './monotone.js';
-import { transformedResponse, type Transformation } from './transformation.js';
+import { interpolate, transformedResponse, type Transformation } from './transformation.js';
 import type { SpotModel } from '../details.js';
 
 export interface SpotOptions extends CommonPathOptions, Pick<DataOptions, 'target'> {
@@ -47,10 +47,30 @@ export interface SpotOptions extends CommonPathOptions, Pick<DataOptions, 'targe
 
 export type SpotSettings = SparseSettings & { readonly spline: ResponseSpline };
 
+/** h has collapsed if it rises between the quartiles by less than this share of what a straight line would. */
+const COLLAPSED = 0.2;
+
 /** Fits a sparse additive model to a monotone transformation of the target that it learns too, and chooses λ and a. */
 export async function spot(data: TableInput, options: SpotOptions & TuningOptions): Promise<SpotModel> {
   checkKeys('spot', options, [...spotKeys(), ...tuningKeys]);
-  return fitBest(spotJobs(data, options), kFold(), options) as Promise<SpotModel>;
+  const jobs = spotJobs(data, options);
+  const model = (await fitBest(jobs, kFold(), options)) as SpotModel;
+  if (!hasCollapsed(responseTransformation(model), jobs[0].data.response)) return model;
+  const warning =
+    'The best transformation was flat over most rows, and only set a few extreme ones apart. So the target was left as it is. Try its logarithm.';
+  const straight = jobs.map((job) => ({
+    ...job,
+    data: { ...job.data, warnings: [...job.data.warnings, warning] },
+    settings: { ...job.settings, spline: { df: 1, knots: 'even' as const } },
+  }));
+  return fitBest(straight, kFold(), options) as Promise<SpotModel>;
+}
+
+/** A few extreme rows that a column sets apart have a correlation near 1 with it, under an h that predicts nothing else. */
+function hasCollapsed({ y, h }: Transformation, { values, weights }: Response): boolean {
+  const [lower, upper] = quantiles(values, [0.25, 0.75]);
+  const straight = (upper - lower) / Math.sqrt(meanAndVariance(values, weights)[1]);
+  return interpolate(y, h, upper) - interpolate(y, h, lower) < COLLAPSED * straight;
 }
 
 /** The same along a path of decreasing λ, at one a. */
@@ -86,7 +106,9 @@ export const spotMethod: PathMethod<SpotSettings> = /* @__PURE__ */ pathMethod(
         const eta = predictor(fit);
         let highest = -Infinity;
         const h = Array.from(cone.nearest(eta, 'grid'), (value) => (highest = Math.max(highest, value)));
-        const loss = transformedResponse({ y: [...cone.grid], h });
+        const weighted = eta.map((value, i) => value * response.weights[i]);
+        const gain = fit.termCount > 0 ? dot(weighted, cone.nearest(eta, 'rows')) / dot(weighted, eta) : 1;
+        const loss = transformedResponse({ y: [...cone.grid], h, gain });
         const degreesOfFreedom = fit.degreesOfFreedom + (fit.termCount > 0 ? cone.size - 1 : 0);
         return { ...fit, loss, degreesOfFreedom, deviance: 2 * loss.bind(response).evaluate(eta) };
       },

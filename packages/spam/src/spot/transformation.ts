@@ -3,21 +3,26 @@ import { countAtMost } from '@summand/numerics';
 import { gaussian } from '@summand/standard';
 
 /** A non-decreasing function h of the response, as a table that is read by linear interpolation. */
-export type Transformation = { readonly y: readonly number[]; readonly h: readonly number[] };
+export type Transformation = {
+  readonly y: readonly number[];
+  readonly h: readonly number[];
+  /** The slope of h on the predictor, by which that is multiplied to undo its shrinkage. The default is 1. */
+  readonly gain?: number;
+};
 
 /** Values of h that differ by less than this belong to one flat stretch. h has variance 1. */
 const FLAT = 1e-10;
 
-/** The loss of a fitted SPOT model: it predicts h⁻¹(η), and its error is squared error in the response's own units. */
+/** The loss of a fitted SPOT model: it predicts h⁻¹(gain·η), and its error is squared error in the response's own units. */
 export function transformedResponse(table: Transformation): Loss {
-  checkShape<Transformation>(table, { y: ['number'], h: ['number'] }, 'transformation');
-  const { y, h } = table;
+  checkShape<Transformation>(table, { y: ['number'], h: ['number'], 'gain?': 'number' }, 'transformation');
+  const { y, h, gain = 1 } = table;
   const rises = (values: readonly number[]): boolean => values.every((value, i) => i === 0 || value >= values[i - 1]);
   checkSaved(y.length > 0 && y.length === h.length && rises(y) && rises(h), 'its transformation is not monotone');
-  const mean = (eta: Float64Array): Float64Array => eta.map((value) => invert(table, value));
+  const mean = (eta: Float64Array): Float64Array => eta.map((value) => invert(table, gain * value));
   return {
     name: 'transformed-response',
-    options: { y, h },
+    options: { y, h, ...(gain !== 1 && { gain }) },
     nonSmooth: true,
     mean,
     bind(response) {
