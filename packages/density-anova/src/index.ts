@@ -15,7 +15,7 @@ export { kernelDensity, type KernelDensityOptions } from './kernel/fit.js';
 export type { KernelDensity } from './kernel/model.js';
 export { mixedDensity, type MixedDensityOptions } from './mixed/fit.js';
 export type { MixedDensity } from './mixed/model.js';
-export { densityPlugin, loadModel } from './plugin.js';
+export { densityPlugin, loadKernelDensity, loadModel } from './plugin.js';
 export type { BasisOptions } from './common/basis.js';
 export type { ScaleOptions } from './common/scale.js';
 export type { Density } from './common/density.js';

@@ -26,6 +26,13 @@ export const densityPlugin: Plugin = {
 export function loadModel(
   source: string | object,
   plugins: readonly Plugin[] = [],
-): JointDensity | ConditionalDensity | MixedDensity | TvDensity | KernelDensity {
+): JointDensity | ConditionalDensity | MixedDensity | TvDensity {
   return readModel(source, [standardReaders, densityPlugin, ...plugins]) as ReturnType<typeof loadModel>;
+}
+
+/** Opens a saved kernel density, with its own type. */
+export function loadKernelDensity(source: string | object): KernelDensity {
+  return readModel(source, [
+    { name: densityPlugin.name, models: { 'kernel-density': readKernelDensity } },
+  ]) as KernelDensity;
 }

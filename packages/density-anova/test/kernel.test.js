@@ -1,6 +1,6 @@
 import { normalDensity } from '@summand/numerics';
 import { expect, test } from 'vitest';
-import { kernelDensity, loadModel } from '../src/index.js';
+import { kernelDensity, loadKernelDensity } from '../src/index.js';
 import { chain, integral, mean, onGrid, reference } from './helpers.js';
 
 const { galaxies } = reference;
@@ -23,7 +23,7 @@ test.each(['gaussian', 'uniform', 'quadratic', 'biweight'])(
   'the %s kernel gives one law, also when transformed',
   async (kernel) => {
     const skewed = chain(100, 1, 0).a.map((x) => Math.exp(x / 8));
-    const model = loadModel(JSON.stringify(await kernelDensity(skewed, { kernel })));
+    const model = loadKernelDensity(JSON.stringify(await kernelDensity(skewed, { kernel })));
     expect(model.transformed).toEqual(['x']);
     const [lower, upper] = model.quantile([0.2, 0.7]);
     expect(integral((at) => model.density(at), [lower, upper])).toBeCloseTo(0.5, 3);

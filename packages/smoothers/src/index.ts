@@ -4,4 +4,4 @@
  */
 export * from './curves/index.js';
 export * from './gam/index.js';
-export { loadModel, smoothersPlugin } from './plugin.js';
+export { loadGeneralSpline, loadModel, loadProductKernel, smoothersPlugin } from './plugin.js';

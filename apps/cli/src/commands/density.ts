@@ -1,4 +1,4 @@
-import type { loadModel } from '@summand/density-anova';
+import type { KernelDensity, loadModel } from '@summand/density-anova';
 import { checkChoice, checkNumber, SummandError } from '@summand/kernel';
 import { componentsOf } from '../component-flags.js';
 import { addDensityFlags, checkOutputs, optionsOf, writeOutputs, type DensityFlags } from '../density-flags.js';
@@ -18,7 +18,7 @@ interface Flags extends DensityFlags {
   readonly count?: number;
 }
 
-type Fitted = ReturnType<typeof loadModel>;
+type Fitted = ReturnType<typeof loadModel> | KernelDensity;
 
 /** The fields that `--json` gives, where the model has them. */
 const FIELDS = [

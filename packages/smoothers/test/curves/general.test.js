@@ -1,7 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { createRandom } from '@summand/numerics';
 import { expect, test } from 'vitest';
-import { correlatedSpline, functionalSpline, gam, loadModel, productKernel, smooth } from '../../src/index.js';
+import {
+  correlatedSpline,
+  functionalSpline,
+  gam,
+  loadGeneralSpline,
+  loadModel,
+  loadProductKernel,
+  productKernel,
+  smooth,
+} from '../../src/index.js';
 
 const { data, line, curve, local } = JSON.parse(
   readFileSync(new URL('fixtures/general.json', import.meta.url), 'utf8'),
@@ -28,7 +37,7 @@ test('gam with AR(1) noise agrees with gls and gamm, across a gap and in any ord
 test('a correlated spline does not follow its noise, and agrees with gam and with an explicit covariance', async () => {
   const series = { t: data.t, y: data.y.map((y, i) => y - 0.5 * data.z[i]) };
   const options = { x: 't', target: 'y' };
-  const fit = reopened(await correlatedSpline(series, options));
+  const fit = loadGeneralSpline(JSON.stringify(await correlatedSpline(series, options)));
   expect(fit.edf).toBeLessThan((await smooth(series, options)).edf / 3);
   const other = await gam(series, { formula: 'y ~ s(t, k=20)', time: 't', ar1: true });
   expect(apart(fit.interval(series).upper, other.interval(series).upper)).toBeLessThan(0.02);
@@ -60,10 +69,12 @@ test('a wave is recovered from its blur, its means and its running integral', as
 test('a product kernel is weighted least squares, and tuning widens an idle column', async () => {
   const options = { x: ['t', 'z'], target: 'y', bandwidth: [15, 0.8] };
   for (const degree of [0, 1])
-    expect(reopened(await productKernel(data, { ...options, degree })).predict({ t: [50], z: [0.3] })[0]).toBeCloseTo(
-      local[degree],
-      4,
-    );
+    expect(
+      loadProductKernel(JSON.stringify(await productKernel(data, { ...options, degree }))).predict({
+        t: [50],
+        z: [0.3],
+      })[0],
+    ).toBeCloseTo(local[degree], 4);
   const random = createRandom(2);
   const rows = {
     x: grid,
