@@ -15,12 +15,13 @@ export {
 export type { Family } from './data/target.js';
 export type { AdditiveFit, FittedTerm, LearnedTerm, Line, PathFit, TermKind } from './fit.js';
 export type { KnowledgeOptions } from './knowledge.js';
+export type { Interval } from './model/bands.js';
 export { buildModel, type ModelLabels, type ModelReport, type TermReport } from './model/build.js';
 export type { DetailedModel } from './model/detailed.js';
 export { formatNumber, formatTable } from './model/format.js';
 export { matchInputs } from './model/inputs.js';
 export { loadModel } from './model/load.js';
-export { AdditiveModel, type Effect, type EffectOptions, type Interval, type LevelEffect } from './model/model.js';
+export { AdditiveModel, type Effect, type EffectOptions, type LevelEffect } from './model/model.js';
 export type { FitStatistics, InputProfile, TermSummary, TestError, Tuning } from './model/saved.js';
 export { fitBest } from './path/best.js';
 export { fitLinearOrNonlinear, type LinearOrNonlinearOptions } from './path/linear-or-nonlinear.js';

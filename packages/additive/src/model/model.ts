@@ -18,25 +18,16 @@ import {
   type TableInput,
   type WithWarnings,
 } from '@summand/kernel';
-import { normalQuantile } from '@summand/numerics';
 import { calibrationWarnings, chancesOf, expectedOf, likelyClasses, predictionLimits } from '../calibration/limits.js';
 import type { Calibration } from '../calibration/saved.js';
 import { addTerm, likeliestClasses, linearPredictor, termRows, type AdditiveFit } from '../fit.js';
+import { checkLevel, limits, limitsAfterSelection, type Interval } from './bands.js';
 import { gridOver } from './grid.js';
 import { matchInputs } from './inputs.js';
-import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm, TermSummary } from './saved.js';
+import type { FitStatistics, InputProfile, SavedAdditive, TermSummary } from './saved.js';
 import { summarize } from './summary.js';
 import { standardErrors, type Placed } from './variance.js';
 import { unusualRows } from './voids.js';
-
-/** Estimates with pointwise limits. With several predictors, each list is one run of rows for each. */
-export interface Interval {
-  readonly estimate: Float64Array;
-  /** On the scale of the predictor. In a prediction interval, it is the root mean squared error of the prediction. */
-  readonly standardError: Float64Array;
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
-}
 
 /** A term's contribution at some points. It has limits if the model has a covariance, and after `inference`, if its column is significant. */
 export interface Effect extends Partial<Interval> {
@@ -402,31 +393,4 @@ function splitRuns(values: Float64Array, count: number, name: (run: number) => s
     name: name(k),
     values: values.slice(k * length, (k + 1) * length),
   }));
-}
-
-function checkLevel(level: number = 0.95): number {
-  return checkNumber('level', level, { above: 0, below: 1 });
-}
-
-function limits(estimate: Float64Array, standardError: Float64Array, level?: number): Interval {
-  const z = normalQuantile((1 + checkLevel(level)) / 2);
-  const [lower, upper] = [-z, z].map((multiple) => estimate.map((value, i) => value + multiple * standardError[i]));
-  return { estimate, standardError, lower, upper };
-}
-
-/**
- * Limits at a level that is raised for the share of columns selected (Benjamini and Yekutieli, 2005). They also take in
- * each multiple of the term that the data allow once it is not shrunk, and its column's neighbours are allowed for.
- */
-function limitsAfterSelection(
-  estimate: Float64Array,
-  standardError: Float64Array,
-  { value, error }: NonNullable<SavedTerm['multiple']>,
-  level: number,
-): Interval {
-  const own = limits(estimate, standardError, level);
-  const factors = limits(Float64Array.of(value), Float64Array.of(error), level);
-  const ends = (i: number): number[] => [factors.lower[0] * estimate[i], factors.upper[0] * estimate[i]];
-  const lower = own.lower.map((limit, i) => Math.min(limit, ...ends(i)));
-  return { ...own, lower, upper: own.upper.map((limit, i) => Math.max(limit, ...ends(i))) };
 }
