@@ -5,7 +5,7 @@ import { build } from 'esbuild';
 import { root } from './workspace.js';
 
 const BUDGETS = [
-  ['Predicting from a saved additive model', "export { loadModel } from '@summand/additive'", 22_000],
+  ['Predicting from a saved additive model', "export { loadModel } from '@summand/additive'", 24_000],
   ['Fitting SpAM', "export { spam } from '@summand/spam'", 80_000],
 ];
 

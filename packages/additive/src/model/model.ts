@@ -296,7 +296,14 @@ export class AdditiveModel implements Model {
   }
 
   /** @internal The same fit with another report. */
-  revised(report: Partial<Omit<SavedAdditive, 'intercept' | 'loss'>>): AdditiveModel {
+  revised(
+    report: Partial<
+      Pick<
+        SavedAdditive,
+        'statistics' | 'details' | 'notes' | 'warnings' | 'terms' | 'bandShare' | 'calibration' | 'spreadInputs'
+      >
+    >,
+  ): AdditiveModel {
     const bases = this.#fit.terms.map(({ term }) => term.basis);
     return new AdditiveModel({ ...this.#saved, ...report }, this.loss, bases);
   }
