@@ -120,6 +120,7 @@ test('--inference gives every candidate column a p-value', () => {
   const args = ['fit', penguins, '--target', 'body_mass_g', '--interactions', 'none', '--inference'];
   const { pValues } = JSON.parse(summand(...args, '--json').stdout);
   expect(pValues.sex).toBeLessThan(1e-6);
+  expect(pValues.species).toBeLessThan(0.01);
   expect(pValues.island).toBeGreaterThan(0.05);
   expect(summand(...args, '--screen', 'dcsis').stderr).toContain('cannot go with --screen');
 });

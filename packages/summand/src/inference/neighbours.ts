@@ -21,7 +21,8 @@ const MOST_NEIGHBOURS = 8;
 const FALSE_NEIGHBOURS = 0.5;
 /** Only a neighbour that is as sure as this is named. */
 const SURE = 0.001;
-const COMPONENTS = { count: 2, steps: 12, fewestColumns: 6 };
+/** Fewer columns can be allowed for one by one, and a curve in their sum could hide a class that they reveal only together. */
+const COMPONENTS = { count: 2, steps: 12, fewestColumns: 12 };
 
 export class Neighbours {
   readonly #candidates: ReadonlyMap<string, Candidate>;
