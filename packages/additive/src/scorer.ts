@@ -10,6 +10,7 @@ import { predictorFor } from './predictor.js';
 
 /** The held-out rows are also scored in this many batches, whose spread gives a standard error. */
 const BATCHES = 8;
+const FEWEST_OF_A_CLASS = 3;
 
 type Deviance = (eta: Float64Array) => number;
 type Batch = { readonly deviance: Deviance; readonly weight: number };
@@ -110,11 +111,13 @@ export class Scorer {
   }
 }
 
-/** No fit can predict a class that its training rows lack, and trying would swamp the score. Such rows get no weight. */
+/** No fit can predict a class that its training rows all but lack, and trying would swamp the score. Such rows get no weight. */
 function withKnownClasses(test: Response, { values, classes }: Response, rows: Int32Array): Response {
   if (!classes) return test;
-  const isKnown = new Uint8Array(classes.length);
-  for (let i = 0; i < rows.length; i++) isKnown[values[rows[i]]] = 1;
+  const counts = new Int32Array(classes.length);
+  for (let i = 0; i < rows.length; i++) counts[values[rows[i]]]++;
+  const least = counts.filter((count) => count >= FEWEST_OF_A_CLASS).length > 1 ? FEWEST_OF_A_CLASS : 1;
+  const isKnown = counts.map((count) => Number(count >= least));
   if (!isKnown.includes(0)) return test;
   const weights = test.weights.map((weight, i) => weight * isKnown[test.values[i]]);
   return isZero(weights) ? test : { ...test, weights };

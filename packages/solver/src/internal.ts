@@ -12,5 +12,5 @@ export {
 export { checkAccepts, requireMethods, type Accepts } from './likelihood/needs.js';
 export { dampedStep, newton, newtonAsync, type NewtonResult, type NewtonStep } from './likelihood/newton.js';
 export { computesSame, isLocationLoss, isSquaredError } from './likelihood/traits.js';
-export { blockTotalsFor, isNoiseUneven, robustCovariance, scoreSquares } from './likelihood/sandwich.js';
+export { blockTotalsFor, isNoiseUneven, robustCovariance, scoreSquares, scoreTotals } from './likelihood/sandwich.js';
 export { projectOnCone } from './quadratic/cone.js';

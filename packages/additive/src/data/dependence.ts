@@ -65,6 +65,7 @@ const SEARCHED = { rows: 4000, columns: 40 };
 /** A column is continuous if two random rows agree on it less often than this. */
 const CHANCE_AGREEMENT = 0.08;
 const FEWEST_SHARED = 3;
+const MOST_SHARE = 0.1;
 
 /** A warning if many rows agree with another on several continuous columns, as repeated measurements of one subject do. */
 export function unnamedGroups(table: Table, predictors: readonly string[]): string | undefined {
@@ -100,5 +101,7 @@ function tiesOf(values: Float64Array): { pairs: [number, number][]; chance: numb
     agreements += before?.count ?? 0;
     seen.set(value, { row, count: (before?.count ?? 0) + 1 });
   });
-  return { pairs, chance: (2 * agreements) / values.length ** 2 };
+  // A floor or a ceiling that many rows reach is no sign of groups.
+  const isRare = ([row]: [number, number]): boolean => seen.get(values[row])!.count < MOST_SHARE * values.length;
+  return { pairs: pairs.filter(isRare), chance: (2 * agreements) / values.length ** 2 };
 }

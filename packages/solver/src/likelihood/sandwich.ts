@@ -34,7 +34,9 @@ export function robustCovariance(fit: Sandwich, batches: Iterable<ScoredRows & {
     const variances = totals ? gradient.map(() => 0) : scoreSquares(batch.response, gradient);
     // The fit takes the share h of each row's variance from its residual. The family's own variance stands in for that.
     if (response.weights.length < AMPLE_ROWS * size)
-      quadraticForms(transpose(matrix, gradient.length), inverse, size).forEach((form, i) => (variances[i] += dispersion * form * curvature[i] ** 2));
+      quadraticForms(transpose(matrix, gradient.length), inverse, size).forEach(
+        (form, i) => (variances[i] += dispersion * form * curvature[i] ** 2),
+      );
     addScaled(meat, 1, crossProduct(matrix, matrix, gradient.length, variances));
     totals?.add(batch, batch.response.blocks!);
   }
@@ -51,6 +53,22 @@ export function blockTotalsFor(functionCount: number, blocks: Int32Array): Block
 /** What each row says of the variance of its score. A count of w is w observations, each with a w-th of the gradient. */
 export function scoreSquares({ weights, weightsAre }: Response, gradient: Float64Array): Float64Array {
   return gradient.map((value, i) => (value * value) / (weightsAre === 'counts' ? weights[i % weights.length] : 1));
+}
+
+/**
+ * The sums whose ratio estimates the dispersion. Each row counts in units of its own noise, or the few quietest rows
+ * would decide it.
+ */
+export function scoreTotals(
+  response: Response,
+  gradient: Float64Array,
+  curvature: Float64Array,
+): { squares: number; information: number } {
+  const variances = response.noise?.map((size) => size * size);
+  if (variances)
+    return { squares: dot(variances, scoreSquares(response, gradient)), information: dot(variances, curvature) };
+  const squares = response.weightsAre === 'counts' ? sum(scoreSquares(response, gradient)) : dot(gradient, gradient);
+  return { squares, information: sum(curvature) };
 }
 
 /**
@@ -86,8 +104,14 @@ export function quadraticForms(columns: Float64Array, a: Float64Array, size: num
  * The sum of the squares of the blocks' scores. Each block's mean residual is restored to what it would be had the block
  * been left out (after Bell and McCaffrey, 2002), and the whole is widened from the normal to Student's t.
  */
-function betweenBlocks({ scores, loadings, sizes, count }: BlockTotals, inverse: Float64Array, size: number): Float64Array {
-  const leverages = quadraticForms(transpose(loadings, sizes.length), inverse, size).map((form, g) => Math.min(MOST_LEVERAGE, form / sizes[g]) || 0);
+function betweenBlocks(
+  { scores, loadings, sizes, count }: BlockTotals,
+  inverse: Float64Array,
+  size: number,
+): Float64Array {
+  const leverages = quadraticForms(transpose(loadings, sizes.length), inverse, size).map(
+    (form, g) => Math.min(MOST_LEVERAGE, form / sizes[g]) || 0,
+  );
   const restored = leverages.map((h, g) => ((1 / Math.sqrt(1 - h) - 1) * scores[g]) / loadings[g] || 0);
   const totals = scores.slice();
   columnsOf(totals, sizes.length).forEach((own, j) =>

@@ -1,7 +1,7 @@
 // From the solver's coordinates back to the coefficients of each basis.
 import { dot, sum } from '@summand/numerics';
 import type { Likelihood } from '../likelihood/likelihood.js';
-import { scoreSquares } from '../likelihood/sandwich.js';
+import { scoreTotals } from '../likelihood/sandwich.js';
 import type { Design } from './design.js';
 import type { Deviance, Point } from './deviance.js';
 import { join, transpose } from '@summand/numerics/internal';
@@ -67,7 +67,9 @@ export function estimateDispersion(
       : sum(fit.freedoms());
   // A sample's effective size may be less than the degrees of freedom that its rows can bear.
   const left = observations - spent * Math.min(1, observations / response.weights.length);
-  return Math.max(0, squares ?? (observations * sum(scoreSquares(response, gradient))) / sum(curvature)) / Math.max(left, 1e-8);
+  if (squares !== undefined) return Math.max(0, squares) / Math.max(left, 1e-8);
+  const totals = scoreTotals(response, gradient, curvature);
+  return Math.max(0, (observations * totals.squares) / totals.information) / Math.max(left, 1e-8);
 }
 
 /** Entry j of the diagonal of 2F − F², which is I − (H⁻¹S)². */

@@ -21,6 +21,7 @@ import { WorkingFit, type WorkingModel } from './working-fit.js';
 const BINNED_FROM = 20_000;
 const MOST_COEFFICIENTS = 4000;
 const MOST_CELLS = 4e8;
+const DISPERSION_ROUNDS = 4;
 const MOST_BLOCK_ROUNDS = 12;
 /** Shares of the information in a typical coordinate. */
 const RIDGE = 1e-10;
@@ -100,9 +101,19 @@ async function iterate(
   ]);
   const bands = checkChoice('bands', options.bands ?? 'auto', ['auto', 'model', 'robust']);
   const isDependent = dependentBlocks(response) !== undefined;
+  const hasKink = objective.likelihood.isLocation && loss.smoothedKink === true;
+  const steady = (at: Point): Point => ({
+    ...at,
+    curvature: objective.likelihood.steadyCurvature(at.fitted, at.curvature),
+  });
   let point = objective.at(new Float64Array(objective.linear.length));
   const nullDeviance = point.deviance;
-  let scoring = scoringOf(options, objective.likelihood, observationCount(response) * objective.contrasts.length, nullDeviance);
+  let scoring = scoringOf(
+    options,
+    objective.likelihood,
+    observationCount(response) * objective.contrasts.length,
+    nullDeviance,
+  );
   const hessianAt = (at: Point): Float64Array =>
     loss.quadratic ? (kept.hessian ??= objective.hessian(at)) : objective.hessian(at);
   let hessian = hessianAt(point);
@@ -117,7 +128,8 @@ async function iterate(
     isDiagonal: isNearlyDiagonal(hessian, at.theta.length, 1e-9),
     ridge: RIDGE * information,
   });
-  const tilts = !isDependent && !loss.quadratic && !loss.coupled && !binned && objective.outputs === 1 && layout.start.length > 0;
+  const tilts =
+    !isDependent && !loss.quadratic && !loss.coupled && !binned && objective.outputs === 1 && layout.start.length > 0;
   const reach = layout.start.map(() => (loss.quadratic ? Infinity : 6));
   let lastMove = layout.start.map(() => 0);
   let fit = new WorkingFit(modelAt(point), layout.start);
@@ -129,6 +141,7 @@ async function iterate(
     fit = scanSmoothing(fit, scoring, layout);
   let iterations = 0;
   let blockRounds = 0;
+  let dispersionRounds = 0;
   let converged = false;
   while (!converged && iterations < maxIterations) {
     await checkpoint(options.signal);
@@ -137,13 +150,27 @@ async function iterate(
     const unit = scoring.dispersion ?? Math.abs(point.deviance) / scoring.observations + scoring.floor;
     // Far from the optimum at the present λ, the working model says little about other λ.
     const isNear = loss.quadratic || fit.gain < unit * Math.max(10, fit.size / 4);
+    // The size of a loss with a kink says little of how its scores vary, so the criterion is told that.
+    if (hasKink && isNear && options.dispersion === undefined && dispersionRounds++ < DISPERSION_ROUNDS) {
+      const dispersion = estimateDispersion(
+        objective.likelihood,
+        steady(point),
+        undefined,
+        fit,
+        scoring.observations,
+        'usual',
+      );
+      if (dispersion > 0) scoring = { ...scoring, dispersion };
+    }
     if (tilts && isNear) {
       const tilt = objective.weightSlope(point, scoring.criterion === 'reml' ? fit.inverse() : fit.inverseSquare());
       fit = new WorkingFit({ ...fit.model, tilt }, rho);
     }
     let settled = rho.length === 0;
     if (!settled && isNear && isDependent) {
-      const dispersion = scoring.dispersion ?? estimateDispersion(objective.likelihood, point, undefined, fit, scoring.observations, 'usual');
+      const dispersion =
+        scoring.dispersion ??
+        estimateDispersion(objective.likelihood, point, undefined, fit, scoring.observations, 'usual');
       // The design effects move with the residuals, and may never quite rest.
       if (++blockRounds > MOST_BLOCK_ROUNDS) settled = true;
       else ({ fit, settled } = smoothForBlocks(fit, designEffects(design, objective, point, fit), dispersion, layout));
@@ -182,11 +209,23 @@ async function iterate(
     fit = new WorkingFit(modelAt(point), fit.rho);
   }
   options.onProgress?.({ stage: 'smoothing', fraction: 1 });
+  if (hasKink) {
+    point = steady(point);
+    hessian = objective.gram(point.curvature);
+    fit = new WorkingFit(modelAt(point), fit.rho);
+  }
   const degreesOfFreedom = sum(fit.freedoms());
   const deviance = point.deviance - 2 * objective.linear.reduce((total, value, j) => total + value * point.theta[j], 0);
   const dispersion =
     scoring.dispersion ??
-    estimateDispersion(objective.likelihood, point, loss.quadratic ? deviance : undefined, fit, scoring.observations, estimator);
+    estimateDispersion(
+      objective.likelihood,
+      point,
+      loss.quadratic ? deviance : undefined,
+      fit,
+      scoring.observations,
+      estimator,
+    );
   const { covariance, robust } = coordinateCovariance({ design, objective, point, fit, binned }, dispersion, bands);
   return {
     ...describeFit(design, objective, fit, point.theta, covariance, layout.lambdasAt(fit.rho)),

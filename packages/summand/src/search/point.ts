@@ -1,6 +1,6 @@
 import { likelihoodOf } from '@summand/additive/internal';
 import { addScaled, dot, scale, sum } from '@summand/numerics';
-import { fitIntercepts, scoreSquares, type Accepts, type Likelihood } from '@summand/solver/internal';
+import { fitIntercepts, scoreTotals, type Accepts, type Likelihood } from '@summand/solver/internal';
 import { cornerBlock } from '@summand/standard/internal';
 import type { Design } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
@@ -22,8 +22,9 @@ export interface Point extends Coefficients {
   /** For each predictor, the sums over the rows. */
   readonly slopes: Float64Array;
   readonly curvatures: Float64Array;
-  /** The sum of the squared derivatives. */
+  /** Over all predictors, the sums of the squared derivatives and of the curvatures, in units of each row's noise. */
   readonly squares: number;
+  readonly information: number;
   /** Rows that come in several batches are evaluated anew at each call. */
   batches(): Iterable<Batch>;
   sample(): Batch;
@@ -72,17 +73,20 @@ export class Evaluator {
     const [slopes, curvatures] = [new Float64Array(this.outputs), new Float64Array(this.outputs)];
     let loss = 0;
     let squares = 0;
+    let information = 0;
     for (const batch of batches()) {
       const { response } = batch.design.data;
       loss += batch.loss;
       batch.gradient.forEach((run, k) => {
         slopes[k] += sum(run);
         curvatures[k] += sum(batch.curvature[k]);
-        squares += response.weightsAre === 'counts' ? sum(scoreSquares(response, run)) : dot(run, run);
+        const totals = scoreTotals(response, run, batch.curvature[k]);
+        squares += totals.squares;
+        information += totals.information;
       });
     }
     const [sample, detail] = [rows.sample, rows.detail].map((design) => () => evaluate(design));
-    return { ...coefficients, loss, slopes, curvatures, squares, batches, sample, detail };
+    return { ...coefficients, loss, slopes, curvatures, squares, information, batches, sample, detail };
   }
 
   /** The best fit with no parts. */
@@ -110,14 +114,14 @@ export class Evaluator {
    * The variance of the scores for each unit of curvature. It is estimated wherever the data can vary more than the
    * family says, so that overdispersed counts do not make every column look significant.
    */
-  dispersion({ squares, curvatures }: Point, degreesOfFreedom: number): number {
+  dispersion({ squares, information }: Point, degreesOfFreedom: number): number {
     const { loss, response, dispersion } = this.likelihood;
     if (dispersion !== undefined && (response.classes || loss.coupled)) return dispersion;
     const count = Math.max(this.rows.rowCount, this.rows.observations);
     const left = Math.max(1, count - degreesOfFreedom / this.outputs - 1);
     return Math.max(
       dispersion === undefined || !loss.dispersion ? Number.MIN_VALUE : dispersion,
-      ((squares / sum(curvatures)) * count) / left,
+      ((squares / information) * count) / left,
     );
   }
 
