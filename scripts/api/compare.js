@@ -2,7 +2,8 @@
 //
 // A value flows `out` of the library (a result) or `in` (an argument). What flows in may widen, and gain optional
 // members. What flows out may narrow, gain any member, and gain choices in a union of literals, as error codes do.
-// No member goes in either direction.
+// No member goes in either direction. Two other unions may grow: the classes of model that a loader returns, and the
+// forms of table, which the library only ever hands back as the program gave them.
 
 const opposite = { in: 'out', out: 'in' };
 const LISTS = ['Array', 'ReadonlyArray', 'ArrayLike'];
@@ -80,7 +81,14 @@ function comparison(oldTypes, newTypes) {
     const expected = (part) =>
       fitsOne(part, before, sortOf(lookUp(part, newTypes)), oldTypes, (other) => compare(other, part, flow));
     if (flow === 'in') return [...new Set(before.flatMap(kept))];
-    const isNewChoice = (part) => isText(part) && before.some(isText);
+    const hasSort = (parts, types, test) => parts.some((part) => test(lookUp(part, types)));
+    const isNewChoice = (part) =>
+      (isText(part) && before.some(isText)) ||
+      (isModel(lookUp(part, newTypes)) &&
+        now.length > before.length &&
+        !hasSort(before, oldTypes, (old) => !isModel(old)) &&
+        !hasSort(before, oldTypes, (old) => isLike(old, lookUp(part, newTypes)))) ||
+      (isArquero(lookUp(part, newTypes)) && !hasSort(before, oldTypes, isArquero));
     return [
       ...new Set([
         ...now.filter((part) => !isNewChoice(part)).flatMap(expected),
@@ -101,7 +109,7 @@ function comparison(oldTypes, newTypes) {
     });
     for (const name of flow === 'in' ? Object.keys(b.members) : [])
       if (!Object.hasOwn(a.members, name) && !isOptional(b, name)) problems.push(`.${name} is new and required`);
-    if (a.index !== undefined)
+    if (a.index !== undefined && a.index !== 'never')
       problems.push(
         ...(b.index === undefined ? [' has lost its index'] : under('[]', compare(a.index, b.index, flow))),
       );
@@ -139,6 +147,19 @@ function lookUp(type, types) {
 /** The shortest of the lists of problems. */
 function closest(candidates, problemsOf) {
   return candidates.map(problemsOf).reduce((best, next) => (next.length < best.length ? next : best));
+}
+
+function isModel(type) {
+  return Boolean(type.instance && type.members?.toJSON !== undefined);
+}
+
+/** Whether a class has all the members of an older one, and so is that one. */
+function isLike(old, type) {
+  return Object.keys(old.members).every((name) => Object.hasOwn(type.members, name));
+}
+
+function isArquero(type) {
+  return type.members?.columnNames !== undefined;
 }
 
 function isText(type) {

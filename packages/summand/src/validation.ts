@@ -6,7 +6,7 @@ import { createRandom, extent } from '@summand/numerics';
 import { dependentBlocks } from '@summand/numerics/internal';
 import { dealFolds, describeFolds, type Split } from '@summand/standard/internal';
 import { fitCandidates, type Settings } from './candidates.js';
-import type { Coefficients } from './design/terms.js';
+import type { Coefficients } from './design/coefficients.js';
 import { LASSO_STEPS } from './lasso.js';
 import { keepDirections } from './search/monotone.js';
 

@@ -191,3 +191,7 @@ function remembered<Key, Value>(
   if (value === undefined) store.set(key, (value = make()));
   return value;
 }
+
+export function bends({ role }: Part): boolean {
+  return role !== 'line' && role !== 'gap' && role !== 'levels';
+}

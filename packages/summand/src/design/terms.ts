@@ -4,17 +4,10 @@ import { dot } from '@summand/numerics';
 import { columnsOf, join } from '@summand/numerics/internal';
 import { recombined } from '@summand/standard';
 import { joined, lattice } from '@summand/standard/internal';
-import { nameOf, type Lattices } from '../lattice/revise.js';
-import type { Surface } from '../lattice/surface.js';
-import type { Design, Part } from './design.js';
-import type { Variable } from './variable.js';
-
-/** An intercept for each predictor, and for each part and lattice one run of coefficients for each predictor. */
-export interface Coefficients {
-  readonly intercept: Float64Array;
-  readonly parts: ReadonlyMap<Part, Float64Array>;
-  readonly lattices: Lattices;
-}
+import type { Surface } from '../lattice/lattice.js';
+import type { Coefficients } from './coefficients.js';
+import { bends, type Design, type Part } from './design.js';
+import { nameOf, type Variable } from './variable.js';
 
 /** A lattice's values, with their errors if the model is finished. */
 type Drawn = Pick<Surface, 'grid' | 'values'> & Partial<Surface>;
@@ -56,10 +49,6 @@ export function termKind({ variables, parts, surface }: Term): TermKind {
   const knotCount = surface?.grid.axes[0].knots?.length ?? 0;
   if (knotCount > 2 || parts.some(bends)) return 'nonlinear';
   return knotCount === 2 || roles.includes('line') ? 'linear' : 'factor';
-}
-
-export function bends({ role }: Part): boolean {
-  return role !== 'line' && role !== 'gap' && role !== 'levels';
 }
 
 /** A term's functions are those of its parts, and then the nodes of its lattice. */
@@ -108,21 +97,4 @@ export function toAdditiveFit(
 /** Each predictor's run of a lattice, from the order of its band to that of its basis. */
 export function inSavedOrder({ grid }: Drawn, values: Float64Array): Float64Array[] {
   return columnsOf(values, grid.size).map((run) => Float64Array.from(grid.places, (place) => run[place]));
-}
-
-/** A weighted average of two fits on one design. */
-export function blend(a: Coefficients, b: Coefficients, shareOfB: number): Coefficients {
-  if (shareOfB === 0 || shareOfB === 1) return shareOfB === 0 ? a : b;
-  const mix = (left: Float64Array | undefined, right: Float64Array | undefined): Float64Array =>
-    (left ?? right!).map((_, j) => (1 - shareOfB) * (left?.[j] ?? 0) + shareOfB * (right?.[j] ?? 0));
-  const mixAll = <Key>(
-    left: ReadonlyMap<Key, Float64Array>,
-    right: ReadonlyMap<Key, Float64Array>,
-  ): Map<Key, Float64Array> =>
-    new Map([...left.keys(), ...right.keys()].map((key) => [key, mix(left.get(key), right.get(key))]));
-  return {
-    intercept: mix(a.intercept, b.intercept),
-    parts: mixAll(a.parts, b.parts),
-    lattices: mixAll(a.lattices, b.lattices),
-  };
 }

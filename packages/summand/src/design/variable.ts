@@ -114,3 +114,8 @@ function curveGroups(shapes: CurveShapes | undefined, gap: Feature[], moments: M
 function nonEmpty(groups: [Role, Feature[]][]): Groups {
   return new Map(groups.filter(([, features]) => features.length > 0));
 }
+
+/** That of a term. */
+export function nameOf(variables: readonly Variable[]): string {
+  return variables.map(({ term }) => term.name).join(':');
+}

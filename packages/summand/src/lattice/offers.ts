@@ -1,9 +1,9 @@
 // Which sets of columns the search considers for a lattice.
 import type { Design } from '../design/design.js';
 import type { Variable } from '../design/variable.js';
+import type { Lattice } from './lattice.js';
 import type { Residuals } from './residuals.js';
 import { screenProducts } from './screen.js';
-import type { Lattice } from './tune.js';
 
 /** Which pairs to try: none, those that look promising, or the listed ones. */
 export type PairChoice = 'none' | 'search' | readonly (readonly Variable[])[];

@@ -1,11 +1,10 @@
 // One round of the search among lattices: it tunes or drops those that are in, and then adds the best of the others.
-import type { Variable } from '../design/variable.js';
+import { nameOf, type Variable } from '../design/variable.js';
 import type { Prices } from '../search/prices.js';
+import type { Lattice, Lattices, Shape } from './lattice.js';
 import type { Residuals } from './residuals.js';
 import { screenLattice, type Promising } from './screen.js';
-import { isAffordable, tune, type Lattice, type Noise, type Shape } from './tune.js';
-
-export type Lattices = ReadonlyMap<Lattice, Float64Array>;
+import { isAffordable, tune, type Noise } from './tune.js';
 
 export interface LatticeRules extends Noise {
   prices(lattices: Iterable<Lattice>): Prices;
@@ -24,10 +23,6 @@ const MOST_FAILURES = 3;
 const MOST_LATTICES = 60;
 /** A lattice stays until it is this far short of its price, so that it does not go in and out by turns. */
 const SLACK = 0.5;
-
-export function nameOf(variables: readonly Variable[]): string {
-  return variables.map(({ term }) => term.name).join(':');
-}
 
 /** The weakest come last, and are weighed first. */
 export function reviseLattices(

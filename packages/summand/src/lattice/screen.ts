@@ -2,9 +2,9 @@
 import { crossProduct } from '@summand/numerics';
 import { join } from '@summand/numerics/internal';
 import type { Variable } from '../design/variable.js';
+import type { Shape } from './lattice.js';
 import type { Residuals } from './residuals.js';
 import type { Scale } from './ruler.js';
-import type { Shape } from './tune.js';
 
 export interface Promising {
   readonly variables: readonly Variable[];

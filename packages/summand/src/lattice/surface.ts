@@ -4,21 +4,11 @@ import { addScaled, dot, sum } from '@summand/numerics';
 import { Band, BandFactor, columnsOf, join, lowest } from '@summand/numerics/internal';
 import { cornerBlock, type Corners } from '@summand/standard/internal';
 import type { Rows } from '../design/rows.js';
-import type { Variable } from '../design/variable.js';
+import { nameOf, type Variable } from '../design/variable.js';
 import { posteriorFactors } from '../search/mode.js';
 import type { Point } from '../search/point.js';
 import { Grid } from './grid.js';
-import { nameOf } from './revise.js';
-
-/** The lists have a run for each predictor, in the order of the grid's band. */
-export interface Surface {
-  readonly grid: Grid;
-  readonly values: Float64Array;
-  readonly errors: Float64Array;
-  readonly degreesOfFreedom: number;
-  /** The sum of squares of the larger terms that it took a part of. It holds what chance put in them too. */
-  readonly inherited: number;
-}
+import type { Surface } from './lattice.js';
 
 /** What a column's main effect already is: nothing, a line, or anything more. */
 export type MainShape = (variable: Variable) => 'absent' | 'line' | 'free';

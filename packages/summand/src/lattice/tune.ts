@@ -3,25 +3,9 @@ import { dot } from '@summand/numerics';
 import { BandFactor, join } from '@summand/numerics/internal';
 import type { Variable } from '../design/variable.js';
 import { Grid } from './grid.js';
+import type { Lattice, Shape } from './lattice.js';
 import { Prior } from './prior.js';
 import type { Residuals, Tally } from './residuals.js';
-
-/** What the tuning varies. The lists have an entry for each column. */
-export interface Shape {
-  readonly depths: readonly number[];
-  readonly ranges: readonly number[];
-  /** For each unit of dispersion. */
-  readonly variance: number;
-}
-
-/** A term that is a table of values. Its coefficients are in the order of the grid's band. */
-export interface Lattice extends Shape {
-  readonly grid: Grid;
-  readonly prior: Prior;
-  readonly degreesOfFreedom: number;
-  /** How much more its scores vary than the dispersion says. */
-  readonly inflation: number;
-}
 
 export interface Tuned {
   readonly lattice: Lattice;

@@ -1,5 +1,5 @@
+import type { Coefficients } from '../design/coefficients.js';
 import type { Part } from '../design/design.js';
-import type { Coefficients } from '../design/terms.js';
 import { diagonalise, type Spectrum } from './evidence.js';
 import { Sweep } from './sweep.js';
 

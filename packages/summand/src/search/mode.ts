@@ -5,9 +5,9 @@ import { addScaled, dot } from '@summand/numerics';
 import { Band, BandFactor, columnsOf, difference, join, stepFrom, times } from '@summand/numerics/internal';
 import { newton, type NewtonStep } from '@summand/solver/internal';
 import { cornerBlock } from '@summand/standard/internal';
+import type { Coefficients } from '../design/coefficients.js';
 import type { Part } from '../design/design.js';
-import type { Coefficients } from '../design/terms.js';
-import type { Lattice } from '../lattice/tune.js';
+import type { Lattice } from '../lattice/lattice.js';
 import type { LocalModel } from './local-model.js';
 import { sumOver, type Evaluator, type Point } from './point.js';
 

@@ -2,9 +2,9 @@ import { likelihoodOf } from '@summand/additive/internal';
 import { addScaled, dot, scale, sum } from '@summand/numerics';
 import { fitIntercepts, scoreTotals, type Accepts, type Likelihood } from '@summand/solver/internal';
 import { cornerBlock } from '@summand/standard/internal';
+import type { Coefficients } from '../design/coefficients.js';
 import type { Design } from '../design/design.js';
 import type { Rows } from '../design/rows.js';
-import type { Coefficients } from '../design/terms.js';
 
 /** The loss of some rows, and its derivatives in each. The lists have a vector for each predictor. */
 export interface Batch {

@@ -1,9 +1,8 @@
 // The evidence that a part or a lattice must bring. The prices fall as terms are found, in the manner of forward
 // selection with false-discovery control (Benjamini and Gavrilov, 2009).
-import type { Part } from '../design/design.js';
-import { bends } from '../design/terms.js';
+import { bends, type Part } from '../design/design.js';
 import type { Variable } from '../design/variable.js';
-import type { Lattice } from '../lattice/tune.js';
+import type { Lattice } from '../lattice/lattice.js';
 import { gainThreshold } from './evidence.js';
 
 /** What the prices depend on, beside the model. */
