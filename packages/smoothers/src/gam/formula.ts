@@ -129,14 +129,21 @@ class Parser {
 
   private setting(settings: Record<string, unknown>): void {
     const key = this.next;
-    const keys = ['k', 'by', 'lambda'];
+    const switches = ['force', 'increasing', 'decreasing'];
+    const keys = ['k', 'by', 'lambda', 'cyclic', ...switches];
     if (!keys.includes(key.value))
       throw this.error(key, `Unknown argument ${quote(key.value)}. The arguments are ${keys.join(', ')}.`);
     if (key.value in settings) throw this.error(key, `${key.value} is given twice.`);
     this.position += 2;
     if (key.value === 'by') settings.by = this.column();
+    else if (switches.includes(key.value)) settings[key.value] = this.truth();
     else if (this.next.kind === 'number') settings[key.value] = Number(this.tokens[this.position++].value);
     else throw this.unexpected('a number that is not negative');
+  }
+
+  private truth(): boolean {
+    if (!/^(true|false)$/i.test(this.next.value)) throw this.unexpected('true or false');
+    return this.tokens[this.position++].value.toLowerCase() === 'true';
   }
 
   private add(first: Token, term: Omit<Request, 'blame'>): void {

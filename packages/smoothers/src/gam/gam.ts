@@ -18,6 +18,7 @@ import {
 } from '@summand/solver';
 import { ar1Solver } from './ar1.js';
 import { gamModel, type GamFit, type GamModel } from './model.js';
+import { keepingDirections } from './monotone.js';
 import { gamOptionKeys, solverOptions, type GamOptions } from './options.js';
 import { penalisedTerms, type PenalisedTerm } from './penalised-terms.js';
 import { readRequests } from './requests.js';
@@ -79,13 +80,14 @@ export async function fitGam(given: PreparedData, requests: readonly Request[], 
 
 export function solverFor(data: TrainingData, terms: readonly PenalisedTerm[], binned?: boolean): QuadraticSolver {
   const { table, response, loss } = data;
-  return createQuadraticSolver({
+  const solve = createQuadraticSolver({
     terms: terms.map((term) => ({ ...term, columns: term.columns.map((name) => table.column(name)) })),
     response,
     loss,
     offset: offsetOf(data),
     binned,
   });
+  return keepingDirections(solve, data, terms);
 }
 
 /** Predictions of refits on folds, at the smoothing parameters of the whole fit. */

@@ -7,10 +7,10 @@ import {
   type FittedTerm,
   type HeldOut,
   type PreparedData,
-  type TermKind,
+  type TermReport,
 } from '@summand/additive';
 import { isStraight } from '@summand/additive/internal';
-import { quoteAll, type JsonObject, type Table } from '@summand/kernel';
+import { quoteAll, type Table } from '@summand/kernel';
 import type { QuadraticOptions, QuadraticSolution, SmoothingCriterion } from '@summand/solver';
 import { whitenedRows } from './ar1.js';
 import type { PenalisedTerm } from './penalised-terms.js';
@@ -98,7 +98,8 @@ export function gamModel(fit: GamFit, whole: boolean = true): AdditiveModel {
       method: 'gam',
       title: 'Generalised additive model',
       statistics: { candidateCount: terms.length, deviance, nullDeviance, converged, dispersion, robust },
-      terms: kept.map((own): { kind?: TermKind; details: JsonObject } => ({
+      terms: kept.map((own): TermReport => ({
+        periods: own.term.periods,
         kind: isCurve(own) && isLine(own, data.table) ? 'linear' : undefined,
         details: {
           lambdas: [...own.lambdas],

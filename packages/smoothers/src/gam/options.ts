@@ -1,9 +1,10 @@
-import { dataOptionKeys, type DataOptions } from '@summand/additive';
+import { dataOptionKeys, type DataOptions, type KnowledgeOptions } from '@summand/additive';
+import { knowledgeKeys } from '@summand/additive/internal';
 import { runOptionKeys, type Basis, type RunOptions } from '@summand/kernel';
 import type { QuadraticOptions } from '@summand/solver';
 import type { GamTerm } from './term.js';
 
-export interface GamOptions extends Partial<DataOptions>, RunOptions, QuadraticOptions {
+export interface GamOptions extends Partial<DataOptions>, KnowledgeOptions, RunOptions, QuadraticOptions {
   /** The target and the terms, such as `y ~ s(a) + s(a, b) + c`. */
   readonly formula?: string;
   /** The terms as objects, in place of a formula. With neither, each numeric column gets a curve and each factor its levels. */
@@ -26,7 +27,7 @@ export interface GamOptions extends Partial<DataOptions>, RunOptions, QuadraticO
 
 export function gamOptionKeys(): string[] {
   const model = ['formula', 'terms', 'interactions', 'select', 'k', 'basis', 'lambda', 'binned'];
-  return [...dataOptionKeys, ...runOptionKeys, ...model, ...Object.keys(solverOptions({}))];
+  return [...dataOptionKeys, ...knowledgeKeys, ...runOptionKeys, ...model, ...Object.keys(solverOptions({}))];
 }
 
 /** The settings of the solver, as plain data. */

@@ -3,16 +3,17 @@ import { learnTerm, planColumn, type LearnedTerm, type PreparedData, type TermPl
 import { checkNumber, quote, takeColumn, type Basis, type Json, type NumericColumn } from '@summand/kernel';
 import { blockOf, gramOf, sum } from '@summand/numerics';
 import type { QuadraticPenalty } from '@summand/solver';
-import { factor, linear, tensor } from '@summand/standard';
+import { bspline, factor, fourier, linear, tensor } from '@summand/standard';
 import { byBasis, type ByState } from './by-basis.js';
 import type { GamOptions } from './options.js';
-import { columnsOf } from './requests.js';
 import { afterLearning, steadySpline } from './steady-spline.js';
-import type { Request } from './term.js';
+import { columnsOf, type Request } from './term.js';
 
 const MOST_FUNCTIONS = 2000;
+/** Control points in order cannot turn as sharply as free ones, so there are more of them. */
+const MONOTONE_KNOTS = 20;
 
-export interface PenalisedTerm extends LearnedTerm {
+export interface PenalisedTerm extends LearnedTerm, Pick<Request, 'direction' | 'periods'> {
   readonly basis: Basis;
   readonly penalties: readonly QuadraticPenalty[];
   readonly shrink: boolean;
@@ -50,6 +51,8 @@ export function penalisedTerms(
       basis: afterLearning(basis),
       state,
       takesMissing,
+      direction: request.direction,
+      periods: request.periods,
       penalties: matrices.map((matrix, k) => ({ matrix, lambda: typeof lambda === 'object' ? lambda[k] : lambda })),
       isSlope:
         request.type === 'linear' &&
@@ -69,9 +72,12 @@ function marginBasis({ table }: PreparedData, name: string, request: Request, op
   if (basis) return basis;
   if (type === 'factor' || type === 'random' || table.column(name).type === 'factor') return factor();
   if (type === 'linear') return linear();
-  if (columns.length > 1) return steadySpline({ df: (k ?? (columns.length === 2 ? 5 : 4)) - 1 });
+  const df = (k ?? (columns.length === 1 ? (options.k ?? 10) : columns.length === 2 ? 5 : 4)) - 1;
+  const period = request.periods?.[columns.indexOf(name)];
+  if (period) return fourier({ period, df: df + (df % 2) });
+  if (request.direction) return bspline(knots ? { knots } : { df: (k ?? options.k ?? MONOTONE_KNOTS) + 1 });
   if (knots) return steadySpline({ knots });
-  return (k === undefined && options.basis) || steadySpline({ df: (k ?? options.k ?? 10) - 1 });
+  return (columns.length === 1 && k === undefined && options.basis) || steadySpline({ df });
 }
 
 function joinMargins({ table }: PreparedData, request: Request, margins: readonly TermPlan[]): TermPlan {

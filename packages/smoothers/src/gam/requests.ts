@@ -1,10 +1,11 @@
 // From the options to the training rows and a list of terms, with one entry for each main effect and interaction.
 import { prepareData, type PreparedData } from '@summand/additive';
-import { trainingTable } from '@summand/additive/internal';
+import { checkKnowledge, knowledgeKeys, knownColumns, trainingTable } from '@summand/additive/internal';
 import { checkChoice, checkKeys, checkNumber, quote, SummandError, type TableInput } from '@summand/kernel';
 import { parseFormula, subsets, type Formula } from './formula.js';
+import { gatherKnowledge, informed } from './knowledge.js';
 import type { GamOptions } from './options.js';
-import type { GamTerm, Request } from './term.js';
+import { columnsOf, type GamTerm, type Request } from './term.js';
 
 /** A factor with more levels than this gets a ridge, unless it is asked for by name. */
 const MOST_FREE_LEVELS = 12;
@@ -38,7 +39,7 @@ export function readRequests(source: TableInput, options: GamOptions): { data: P
       );
   }
   const inTerms = formula.terms.flatMap(columnsOf);
-  const named = [...inTerms, ...pairs.flatMap(columnsOf)];
+  const named = [...inTerms, ...pairs.flatMap(columnsOf), ...knownColumns(options)];
   const data = prepareData(
     table,
     {
@@ -49,19 +50,19 @@ export function readRequests(source: TableInput, options: GamOptions): { data: P
     },
     { named, levelsForCodes: true, reserved: formula.removed.filter((name) => !named.includes(name)) },
   );
+  const knowledge = checkKnowledge(gatherKnowledge(options, formula.terms), data);
   const others = data.predictors
-    .filter((name) => formula.others && !inTerms.includes(name))
+    .filter((name) => (formula.others || knownColumns(options).includes(name)) && !inTerms.includes(name))
     .map((name) => defaultTerm(data, name));
   const asked = [...formula.terms, ...others];
-  const added = options.interactions === 'all' ? allPairs(data.predictors) : pairs;
+  const added =
+    options.interactions === 'all'
+      ? allPairs(data.predictors.filter((name) => !knowledge.directions.some(([own]) => own === name)))
+      : pairs;
   const requests = expand(asked, added, data).filter((request) =>
     columnsOf(request).every((name) => data.predictors.includes(name)),
   );
-  return { data, requests };
-}
-
-export function columnsOf({ columns, by }: Request): string[] {
-  return by === undefined ? [...columns] : [...columns, by];
+  return { data, requests: requests.map((request) => informed(request, knowledge)) };
 }
 
 function checkSwitches<T>(options: T, keys: readonly (keyof T & string)[]): void {
@@ -77,7 +78,17 @@ function listedTerms(terms: readonly GamTerm[]): Request[] {
   if (!Array.isArray(terms))
     throw new SummandError('invalid-option', 'terms must be an array, such as [{ columns: "a" }].');
   return terms.map((term: GamTerm, j) => {
-    checkKeys(`terms[${j}]`, term, ['type', 'columns', 'k', 'knots', 'basis', 'by', 'lambda', 'select']);
+    checkKeys(`terms[${j}]`, term, [
+      'type',
+      'columns',
+      'k',
+      'knots',
+      'basis',
+      'by',
+      'lambda',
+      'select',
+      ...knowledgeKeys,
+    ]);
     return { ...term, columns: [term.columns].flat(), blame: blameOn(`terms[${j}]`) };
   });
 }
@@ -133,7 +144,11 @@ function checkRequest(request: Request): void {
     refuse([k, knots, basis].filter((value) => value !== undefined).length > 1, 'Give only one of k, knots and basis.');
     if (k !== undefined) checkNumber('k', k, { integer: true, min: 3, max: 1000 });
     for (const value of [lambda ?? []].flat()) checkNumber('lambda', value, { min: 0 });
-    checkSwitches(request, ['select']);
+    refuse(
+      columns.length > 1 && request.cyclic !== undefined,
+      'Only a term of one column takes cyclic. Use the option "cyclic".',
+    );
+    checkSwitches(request, ['select', 'force', 'increasing', 'decreasing']);
   } catch (error) {
     throw error instanceof SummandError ? request.blame(error.message) : error;
   }

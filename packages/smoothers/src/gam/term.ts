@@ -24,11 +24,25 @@ export interface GamTerm {
   readonly lambda?: number | readonly number[];
   /** Lets the whole term shrink away. The default is the option `select`. */
   readonly select?: boolean;
+  /** The same as naming its columns in the options of these names. */
+  readonly force?: boolean;
+  readonly increasing?: boolean;
+  readonly decreasing?: boolean;
+  /** The period of its column. */
+  readonly cyclic?: number;
 }
 
 /** A term as it was asked for. */
 export interface Request extends GamTerm {
   readonly columns: readonly string[];
+  /** 1 if it is increasing, and −1 if decreasing. */
+  readonly direction?: number;
+  /** If any of its columns is cyclic: the period of each, or 0. */
+  readonly periods?: readonly number[];
   /** An error that says where the term was given. */
   blame(message: string): Error;
+}
+
+export function columnsOf({ columns, by }: Request): string[] {
+  return by === undefined ? [...columns] : [...columns, by];
 }
