@@ -1,4 +1,4 @@
-// Runs a peer in R, on one thread, on exactly the numbers that we were given.
+// Runs a peer in R or Python, on one thread, on exactly the numbers that we were given.
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -43,4 +43,15 @@ export function runPeer<T>(script: string, table: Table = new Table([]), setting
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
+}
+
+/** Runs a script of the `python` folder, which prints JSON. The variable PYTHON names the interpreter. */
+export function runPython<T>(script: string, ...args: string[]): T | undefined {
+  const path = fileURLToPath(new URL(`../python/${script}`, import.meta.url));
+  const run = spawnSync(process.env.PYTHON ?? 'python3', [path, ...args], { env: ONE_THREAD, encoding: 'utf8' });
+  if (run.status === 0) return JSON.parse(run.stdout) as T;
+  console.error(
+    `${script} did not run, so that comparison is left out: ${run.error?.message ?? run.stderr.trim().split('\n').at(-1)}`,
+  );
+  return undefined;
 }

@@ -11,6 +11,7 @@ export interface Score {
   /** Mean squared error, or log loss with probabilities clipped at 1e-4, averaged over the folds. */
   readonly loss: number;
   readonly noiseKept: number;
+  readonly terms: number;
   /** For all the folds together. */
   readonly seconds: number;
 }
@@ -19,7 +20,7 @@ export interface ScoredTable {
   readonly name: string;
   readonly table: Table;
   /** From `peers.json` in the same folder, if there is one. */
-  readonly peers: Readonly<Record<string, Omit<Score, 'seconds'>>>;
+  readonly peers: Readonly<Record<string, Pick<Score, 'loss' | 'noiseKept'>>>;
 }
 
 export async function scoredTables(folder: string | undefined): Promise<ScoredTable[]> {
@@ -50,16 +51,17 @@ export function foldsOf(table: Table): { train: Table; test: Table }[] {
 }
 
 export async function score(table: Table, fit: (train: Table) => Promise<AdditiveModel>): Promise<Score> {
-  const [losses, noise]: number[][] = [[], []];
+  const [losses, noise, terms]: number[][] = [[], [], []];
   let seconds = 0;
   for (const { train, test } of foldsOf(table)) {
     const start = performance.now();
     const model = await fit(train);
     seconds += (performance.now() - start) / 1000;
+    terms.push(model.terms.length);
     losses.push(testLoss(model, test));
     noise.push(model.inputs.filter(({ name }) => /^noise\d+$/.test(name)).length);
   }
-  return { loss: mean(losses), noiseKept: mean(noise), seconds };
+  return { loss: mean(losses), noiseKept: mean(noise), terms: mean(terms), seconds };
 }
 
 export function geometricMean(values: readonly number[]): number {

@@ -12,7 +12,7 @@ import type { LocalModel } from './search/local-model.js';
 import { keepDirections } from './search/monotone.js';
 import type { Point } from './search/point.js';
 import type { Found, Search } from './search/search.js';
-import type { Recipe } from './validation.js';
+import type { Recipe } from './recipes.js';
 
 export interface Finished {
   readonly fit: AdditiveFit;

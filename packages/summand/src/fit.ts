@@ -6,10 +6,8 @@ import {
   takeRows,
   type AdditiveModel,
   type DataOptions,
-  type HeldOut,
   type KnowledgeOptions,
   type PreparedData,
-  type TestError,
   type TrainingData,
 } from '@summand/additive';
 import {
@@ -29,20 +27,20 @@ import {
   runOptionKeys,
   SummandError,
   type Basis,
-  type Response,
   type RunOptions,
   type TableInput,
 } from '@summand/kernel';
 import { checkCombination } from '@summand/solver';
 import { poisson } from '@summand/standard';
-import { fitCandidates, type Candidates, type Settings } from './candidates.js';
+import { fitCandidates, type Settings } from './candidates.js';
 import { finish } from './finish.js';
 import { withInference } from './inference/inference.js';
+import { listRecipes } from './recipes.js';
 import { describe } from './report.js';
 import { ACCEPTS } from './search/point.js';
 import { checkStability, selectStably, type StabilityOptions } from './stability.js';
 import { isTall, searchTall, splitRows } from './tall.js';
-import { listRecipes, validate, type Recipe } from './validation.js';
+import { validate, type Validated } from './validation.js';
 
 export interface FitOptions extends DataOptions, KnowledgeOptions, RunOptions {
   /**
@@ -59,9 +57,6 @@ export interface FitOptions extends DataOptions, KnowledgeOptions, RunOptions {
   /** Also run stability selection. Its result is in `details.stability`. */
   readonly stability?: boolean | StabilityOptions;
 }
-
-/** With more rows than this for each column that the lasso would use, it has nothing to add. */
-const FEW_ROWS = 30;
 
 /** Finds which columns explain the target, in what shape, and how well. It needs no tuning. */
 export async function fit(source: TableInput, options: FitOptions): Promise<AdditiveModel> {
@@ -109,11 +104,9 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
     loss,
     offset,
   };
-  const { candidates, recipe, testError, heldOut } = await (isTall(data) ? chooseTall : choose)(
-    training,
-    settings,
-    options,
-  );
+  const { candidates, recipe, testError, heldOut } = isTall(data)
+    ? await chooseTall(training, settings, options)
+    : await validate(training, settings, interactions !== 'auto', options);
   const stability =
     stabilityOptions && (await selectStably({ data: training, settings, seed }, stabilityOptions, options));
   const finished = await finish(candidates, recipe);
@@ -125,31 +118,7 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
   });
 }
 
-interface Chosen {
-  readonly candidates: Pick<Candidates, 'search' | 'sparse'>;
-  readonly recipe: Recipe;
-  readonly testError: TestError;
-  readonly heldOut: readonly HeldOut[];
-}
-
-async function choose(data: TrainingData, settings: Settings, options: FitOptions): Promise<Chosen> {
-  const candidates = await fitCandidates(data, settings, options.signal);
-  const stages = new Set(candidates.sparse).size;
-  const recipes = listRecipes(stages, candidates.lassoWidth * FEW_ROWS > tellingRows(data.response)).filter(
-    ({ stage }) => (options.interactions ?? 'auto') === 'auto' || stage === stages - 1,
-  );
-  const shared = { data, settings: stages === 1 ? { ...settings, pairs: 'none' as const } : settings, recipes };
-  return { candidates, ...(await validate(shared, options)) };
-}
-
-/** With classes, what limits a model is the number of rows outside the commonest. */
-function tellingRows({ values, classes }: Response): number {
-  const counts = new Int32Array(classes?.length ?? 1);
-  if (classes) for (const value of values) counts[value]++;
-  return values.length - Math.max(...counts);
-}
-
-async function chooseTall(data: TrainingData, settings: Settings, options: RunOptions): Promise<Chosen> {
+async function chooseTall(data: TrainingData, settings: Settings, options: RunOptions): Promise<Validated> {
   const { search, found, ...tested } = await searchTall(data, settings, options);
   return { candidates: { search, sparse: [found] }, recipe: listRecipes(1, false)[0], ...tested };
 }

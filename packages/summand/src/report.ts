@@ -5,7 +5,7 @@ import type { Finished } from './finish.js';
 import type { Search } from './search/search.js';
 import type { Stability } from './stability.js';
 import { standIns } from './stand-ins.js';
-import type { Recipe } from './validation.js';
+import type { Recipe } from './recipes.js';
 
 const MOST_NOTED = 5;
 

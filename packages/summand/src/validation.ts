@@ -5,18 +5,11 @@ import { inlineExecutor, type Response, type RunOptions, type Task } from '@summ
 import { createRandom, extent } from '@summand/numerics';
 import { dependentBlocks } from '@summand/numerics/internal';
 import { dealFolds, describeFolds, type Split } from '@summand/standard/internal';
-import { fitCandidates, type Settings } from './candidates.js';
+import { fitCandidates, type Candidates, type Settings } from './candidates.js';
 import type { Coefficients } from './design/coefficients.js';
 import { LASSO_STEPS } from './lasso.js';
+import { chooseRecipe, listRecipes, mayNeedLasso, type Recipe } from './recipes.js';
 import { keepDirections } from './search/monotone.js';
-
-/** A sparse model, moved some share of the way to one fit on the lasso path. */
-export interface Recipe {
-  /** 0 for no pairs, 1 for pairs. */
-  readonly stage: number;
-  readonly lassoShare: number;
-  readonly lassoStep: number;
-}
 
 interface Shared {
   readonly data: TrainingData;
@@ -35,41 +28,81 @@ interface FoldScore {
   readonly etas: Float64Array[];
 }
 
-/** The lasso must win by this many standard errors to be worth its longer list. */
-const MARGIN = 0.5;
-/** The largest λ within this many standard errors of the best is taken. */
-const SHRINK_MARGIN = 0.5;
 const FOLDS = 5;
 /** Of independent rows, only as many folds are run as it takes to hold out this many. */
 const ENOUGH_HELD_OUT = 1000;
 
-export function listRecipes(stages: number, withLasso: boolean): Recipe[] {
-  const sparse = Array.from({ length: stages }, (_, stage) => ({ stage, lassoShare: 0, lassoStep: 0 }));
-  if (!withLasso) return sparse;
-  return [
-    ...sparse,
-    ...LASSO_STEPS.flatMap((_, lassoStep) => [
-      ...sparse.map(({ stage }) => ({ stage, lassoShare: 0.5, lassoStep })),
-      { stage: 0, lassoShare: 1, lassoStep },
-    ]),
-  ];
+export interface Validated {
+  readonly candidates: Pick<Candidates, 'search' | 'sparse'> & Partial<Candidates>;
+  readonly recipe: Recipe;
+  readonly testError: TestError;
+  readonly heldOut: readonly HeldOut[];
 }
 
-/** The best recipe. The error is of that choice too: each fold is scored with the recipe that the other folds pick. */
+/** The search on all rows cannot be sent between threads. A job that runs on the thread which made it finds it here. */
+const wholeFits = new WeakMap<Shared, { start(): Promise<Candidates>; stages?: number }>();
+
+/**
+ * The search on all rows, and its best recipe. The error is of that choice too: each fold is scored with the recipe that
+ * the other folds pick. With `keepsPairs`, pairs that the search finds are not put to the folds.
+ */
 export async function validate(
-  shared: Shared,
+  data: TrainingData,
+  settings: Settings,
+  keepsPairs: boolean,
   { seed, executor = inlineExecutor, signal, onProgress }: RunOptions,
-): Promise<{ recipe: Recipe; testError: TestError; heldOut: HeldOut[] }> {
-  const { response } = shared.data;
+): Promise<Validated> {
+  const { response } = data;
   const needed = dependentBlocks(response) ? FOLDS : Math.ceil((FOLDS * ENOUGH_HELD_OUT) / response.values.length);
   const dealt = dealFolds(response, FOLDS, createRandom(seed));
   const folds = dealt.slice(0, needed);
-  const onDone = (count: number): void => onProgress?.({ stage: 'cross-validation', fraction: count / folds.length });
+  let whole: Promise<Candidates> | undefined;
+  const start = (): Promise<Candidates> => (whole ??= fitCandidates(data, settings, signal));
+
+  // Unless the folds must wait to hear whether the lasso is wanted, the search on all rows runs beside them.
+  const first = mayNeedLasso(settings.columns.length, response) ? await start() : undefined;
+  const hasPairs = first ? stageCount(first) > 1 : settings.pairs !== 'none';
+  const shared = {
+    data,
+    settings: hasPairs ? settings : { ...settings, pairs: 'none' as const },
+    recipes: listRecipes(hasPairs ? 2 : 1, first !== undefined && mayNeedLasso(first.lassoWidth, response)),
+  };
+  wholeFits.set(shared, { start });
+  const jobs = first ? folds : [null, ...folds];
+  const onDone = (count: number): void => onProgress?.({ stage: 'cross-validation', fraction: count / jobs.length });
   onDone(0);
-  const scores = await executor.map(validationTask, shared, folds, { signal, onDone });
-  const picks = scores.map((own) =>
-    choose(shared.recipes, scores.length === 1 ? scores : scores.filter((other) => other !== own)),
+  const scores = (await executor.map(validationTask, shared, jobs, { signal, onDone })).filter(
+    (score) => score !== null,
   );
+  const candidates = await start();
+
+  const last = stageCount(candidates) - 1;
+  const allowed = shared.recipes.filter(({ stage }) => stage === last || (stage < last && !keepsPairs));
+  const pick = (among: readonly FoldScore[]): number => {
+    const own = among.map(({ deviances }) => ({
+      deviances: allowed.map((recipe) => deviances[shared.recipes.indexOf(recipe)]),
+    }));
+    return shared.recipes.indexOf(allowed[chooseRecipe(allowed, own)]);
+  };
+  const picks = scores.map((own) => pick(scores.length === 1 ? scores : scores.filter((other) => other !== own)));
+  const method = `${folds.length < dealt.length ? `${folds.length} of the folds of ` : ''}${dealt.length}-fold cross-validation of the whole search${describeFolds(response)}`;
+  return {
+    candidates,
+    recipe: shared.recipes[pick(scores)],
+    testError: { method, ...pooledError(scores, picks, response) },
+    heldOut: scores.map(({ etas }, k) => ({ rows: folds[k].testRows, eta: etas[picks[k]] })),
+  };
+}
+
+function stageCount({ sparse }: Candidates): number {
+  return new Set(sparse).size;
+}
+
+function pooledError(
+  scores: readonly FoldScore[],
+  picks: readonly number[],
+  response: Response,
+): Omit<TestError, 'method'> {
   const weight = scores.reduce((total, fold) => total + fold.weight, 0);
   const average = (value: (fold: FoldScore, k: number) => number): number =>
     scores.reduce((total, fold, k) => total + value(fold, k), 0) / weight;
@@ -77,20 +110,25 @@ export async function validate(
     scores.flatMap(({ deviances }, k) => deviances[picks[k]]),
     scores.flatMap(({ batchWeights }) => batchWeights),
   );
-  const testError = {
-    method: `${folds.length < dealt.length ? `${folds.length} of the folds of ` : ''}${dealt.length}-fold cross-validation of the whole search${describeFolds(response)}`,
+  return {
     deviance: total / weight,
     standardError: error / weight,
     nullDeviance: average((fold) => fold.nullDeviance),
     errorRate: response.classes && average((fold, k) => fold.wrong[picks[k]]),
   };
-  const heldOut = scores.map(({ etas }, k) => ({ rows: folds[k].testRows, eta: etas[picks[k]] }));
-  return { recipe: shared.recipes[choose(shared.recipes, scores)], testError, heldOut };
 }
 
-export const validationTask: Task<Shared, Split, FoldScore> = {
+/** Scores a fold. An input of `null` stands for the search on all rows, which only the thread that wants it runs. */
+export const validationTask: Task<Shared, Split | null, FoldScore | null> = {
   name: 'auto-validation',
-  async run({ data, settings, recipes }, split, signal) {
+  async run(shared, split, signal) {
+    const whole = wholeFits.get(shared);
+    if (split === null) {
+      if (whole) whole.stages = stageCount(await whole.start());
+      return null;
+    }
+    const { data, recipes } = shared;
+    const settings = whole?.stages === 1 ? { ...shared.settings, pairs: 'none' as const } : shared.settings;
     const training = takeRows(data, split.rows);
     // If the target varies only in the held-out rows, there is nothing to learn but its level.
     const isFlat = spreadOf(training.response) <= 1e-15 * spreadOf(data.response);
@@ -107,7 +145,7 @@ export const validationTask: Task<Shared, Split, FoldScore> = {
       path.map(predict),
     ];
     const etas = recipes.map(({ stage, lassoShare, lassoStep }) =>
-      bySparse[stage].map((value, i) =>
+      (bySparse[stage] ?? bySparse[0]).map((value, i) =>
         lassoShare === 0 ? value : value + lassoShare * (byLasso[lassoStep][i] - value),
       ),
     );
@@ -125,24 +163,4 @@ export const validationTask: Task<Shared, Split, FoldScore> = {
 function spreadOf({ values }: Response): number {
   const [least, greatest] = extent(values);
   return greatest - least;
-}
-
-/** The best sparse recipe, unless one that takes in the lasso is better by a clear margin. */
-function choose(recipes: readonly Recipe[], scores: readonly FoldScore[]): number {
-  const batches = recipes.map((_, r) => scores.flatMap(({ deviances }) => deviances[r]));
-  const totals = batches
-    .map((values) => values.reduce((a, b) => a + b, 0))
-    .map((total) => (Number.isNaN(total) ? Infinity : total));
-  const bestOf = (allowed: (recipe: Recipe) => boolean): number =>
-    totals.reduce((best, total, r) => (allowed(recipes[r]) && total < totals[best] ? r : best), 0);
-  const [sparse, any] = [bestOf(({ lassoShare }) => lassoShare === 0), bestOf(() => true)];
-  const isWithin = (margin: number, r: number): boolean => {
-    const { total, error } = totalWithError(batches[r].map((value, b) => value - batches[any][b]));
-    return total <= margin * error;
-  };
-  if (isWithin(MARGIN, sparse)) return sparse;
-  const { stage, lassoShare } = recipes[any];
-  return recipes.findIndex(
-    (recipe, r) => recipe.stage === stage && recipe.lassoShare === lassoShare && isWithin(SHRINK_MARGIN, r),
-  );
 }

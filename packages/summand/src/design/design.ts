@@ -28,7 +28,7 @@ export class Design {
   private readonly positions: ReadonlyMap<Variable, number>;
   private readonly grids: Map<string, Grid>;
   private readonly blocks = new WeakMap<LearnedTerm, Block>();
-  private readonly placements = new Map<Scale, Placement>();
+  private readonly placed = new Map<Scale, Placement>();
   private readonly nearest = new Map<Scale, Map<number, Int32Array>>();
   private readonly partValues = new Map<Part, Float64Array[]>();
   private readonly gridCorners = new Map<Grid, Corners>();
@@ -146,9 +146,12 @@ export class Design {
     return remembered(this.grids, key, () => new Grid(variables, depths));
   }
 
+  placements(grid: Grid): Placement[] {
+    return grid.variables.map((variable, k) => this.placement(variable, grid.depths[k]));
+  }
+
   corners(grid: Grid): Corners {
-    const place = (variable: Variable, k: number): Placement => this.placement(variable, grid.depths[k]);
-    return remembered(this.gridCorners, grid, () => grid.corners(grid.variables.map(place)));
+    return remembered(this.gridCorners, grid, () => grid.corners(this.placements(grid)));
   }
 
   /** The node nearest to each row. All from the last of `count` on are one. */
@@ -178,7 +181,7 @@ export class Design {
 
   private placement(variable: Variable, depth: number): Placement {
     const scale = variable.ruler().at(depth);
-    return remembered(this.placements, scale, () => placeOn(scale.axis, this.column(variable.term)));
+    return remembered(this.placed, scale, () => placeOn(scale.axis, this.column(variable.term)));
   }
 }
 

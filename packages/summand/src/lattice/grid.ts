@@ -1,6 +1,6 @@
 // The nodes of a lattice over one, two or three columns, numbered so that its matrices are narrow bands.
 import type { Column } from '@summand/kernel';
-import { Band, range } from '@summand/numerics/internal';
+import { range } from '@summand/numerics/internal';
 import { cornersOf, placeOn, type Axis, type Corners, type Placement } from '@summand/standard/internal';
 import type { Variable } from '../design/variable.js';
 import type { Scale } from './ruler.js';
@@ -81,27 +81,6 @@ export class Grid {
         };
       }),
     );
-  }
-
-  /** Adds ZᵀWZ to a band, where Z holds the weights of the corners. */
-  gram(
-    { count, nodes, weights }: Corners,
-    rowWeights: Float64Array,
-    band: Band = new Band(this.size, this.reach),
-  ): Band {
-    const { values, reach } = band;
-    for (let i = 0, first = 0; i < rowWeights.length; i++, first += count) {
-      for (let a = first; a < first + count; a++) {
-        const weight = rowWeights[i] * weights[a];
-        if (weight === 0) continue;
-        const own = nodes[a];
-        for (let b = first; b <= a; b++) {
-          const other = nodes[b];
-          values[own > other ? (own + 1) * reach + other : (other + 1) * reach + own] += weight * weights[b];
-        }
-      }
-    }
-    return band;
   }
 }
 

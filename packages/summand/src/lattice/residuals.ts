@@ -7,6 +7,7 @@ import type { Design } from '../design/design.js';
 import type { Batch } from '../search/point.js';
 import type { Absorber } from './absorber.js';
 import type { Grid } from './grid.js';
+import { tallyRows } from './tally.js';
 
 /** A grid's table of sums over the rows: for each predictor, ZᵀHZ and −Zᵀg. */
 export interface Tally {
@@ -43,15 +44,12 @@ export class Residuals {
   }
 
   tally(grid: Grid): Tally {
-    const corners = this.design.corners(grid);
-    const scores = this.gradient.map((run) => {
-      const totals = new Float64Array(grid.size);
-      cornerBlock(corners, grid.size).transposeMultiply(run, totals);
-      return totals.map((total) => -total);
-    });
-    const grams = this.curvature.map((run) => grid.gram(corners, run));
+    const placements = this.design.placements(grid);
+    const sums = this.gradient.map((run, k) => tallyRows(grid, placements, run, this.curvature[k]));
+    const grams = sums.map(({ gram }) => gram);
+    const scores = sums.map((own) => own.scores);
     if (grid.reach === grid.size - 1)
-      this.absorbers?.forEach((absorber, k) => absorber.takeFromGram(corners, grams[k]));
+      this.absorbers?.forEach((absorber, k) => absorber.takeFromGram(this.design.corners(grid), grams[k]));
     return { grid, scores, grams };
   }
 

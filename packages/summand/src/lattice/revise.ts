@@ -36,8 +36,8 @@ export function reviseLattices(
     const { variables } = old.grid;
     residuals.add(old.grid, values, -1);
     lattices.delete(old);
-    const tuned = tune(variables, old, residuals, rules);
-    if (tuned.gain > rules.prices(lattices.keys()).ofLattice(variables) - SLACK) {
+    const tuned = tune(variables, old, residuals, rules, rules.prices(lattices.keys()).ofLattice(variables) - SLACK);
+    if (tuned) {
       lattices.set(tuned.lattice, tuned.values);
       residuals.add(tuned.lattice.grid, tuned.values, 1);
     } else moves++;
@@ -68,8 +68,8 @@ export function addLattices(
   for (let failures = 0; queue.length > 0 && failures < MOST_FAILURES && lattices.size < most;) {
     const { variables, shape, gain } = queue.shift()!;
     const start = affordable(variables, shape, residuals);
-    const tuned = start && tune(variables, start, residuals, rules);
-    if (tuned && tuned.gain > prices.ofLattice(variables)) {
+    const tuned = start && tune(variables, start, residuals, rules, prices.ofLattice(variables));
+    if (tuned) {
       lattices.set(tuned.lattice, tuned.values);
       residuals.add(tuned.lattice.grid, tuned.values, 1);
       prices = rules.prices(lattices.keys());

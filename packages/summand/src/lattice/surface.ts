@@ -9,6 +9,7 @@ import { posteriorFactors } from '../search/mode.js';
 import type { Point } from '../search/point.js';
 import { Grid } from './grid.js';
 import type { Surface } from './lattice.js';
+import { tallyRows } from './tally.js';
 
 /** What a column's main effect already is: nothing, a line, or anything more. */
 export type MainShape = (variable: Variable) => 'absent' | 'line' | 'free';
@@ -237,7 +238,10 @@ class Purifier {
 
   #gramOf(grid: Grid): Band {
     const gram = new Band(grid.size, grid.reach);
-    for (const design of this.rows.batches()) grid.gram(design.corners(grid), design.data.response.weights, gram);
+    for (const design of this.rows.batches()) {
+      const { weights } = design.data.response;
+      tallyRows(grid, design.placements(grid), weights, weights, gram);
+    }
     return gram;
   }
 }

@@ -43,9 +43,18 @@ const CHARGE = { depth: 0.25, work: 1e-6 };
 const MOST_WORK = { least: 3e5, row: 1500, most: 5e7 };
 const MOST_NODES = 8192;
 const MOST_TRIALS = 80;
+/** A lattice is given up if it is this share short of its price once every move has been tried. */
+const HOPELESS = 0.3;
 
-/** Climbs from `start`, one setting at a time. The residuals are those of the model without this lattice. */
-export function tune(variables: readonly Variable[], start: Shape, residuals: Residuals, noise: Noise): Tuned {
+/** Climbs from `start`, one setting at a time. The residuals are those of the model without this lattice.
+ It gives nothing unless the gain is above `price`. */
+export function tune(
+  variables: readonly Variable[],
+  start: Shape,
+  residuals: Residuals,
+  noise: Noise,
+  price: number,
+): Tuned | undefined {
   const trials = new Trials(variables, residuals, noise, start);
   let best = trials.at(start)!;
   const moves = listMoves(variables);
@@ -53,8 +62,10 @@ export function tune(variables: readonly Variable[], start: Shape, residuals: Re
     const next = trials.at(moves[k % moves.length](best));
     if (next && next.merit > best.merit + LEAST_GAIN) [best, failures] = [next, 0];
     else [k, failures] = [k + 1, failures + 1];
+    if (k >= moves.length && trials.gainOf(best) < price - HOPELESS * Math.max(2, price)) return undefined;
   }
-  return trials.finished(best);
+  const tuned = trials.gainOf(best) > price - 1 ? trials.finished(best) : undefined;
+  return tuned && tuned.gain > price ? tuned : undefined;
 }
 
 function listMoves(variables: readonly Variable[]): ((shape: Shape) => Shape)[] {
@@ -96,6 +107,10 @@ class Trials {
 
   get count(): number {
     return this.#trials.size;
+  }
+
+  gainOf(trial: Trial): number {
+    return this.#gain(trial, this.#clustered);
   }
 
   /** Nothing, if the shape is out of bounds. */

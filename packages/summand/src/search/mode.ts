@@ -8,6 +8,7 @@ import { cornerBlock } from '@summand/standard/internal';
 import type { Coefficients } from '../design/coefficients.js';
 import type { Part } from '../design/design.js';
 import type { Lattice } from '../lattice/lattice.js';
+import { tallyRows } from '../lattice/tally.js';
 import type { LocalModel } from './local-model.js';
 import { sumOver, type Evaluator, type Point } from './point.js';
 
@@ -55,7 +56,9 @@ export function posteriorFactors(point: Point): Map<Lattice, BandFactor[]> {
   const lattices = [...point.lattices.keys()];
   const grams = lattices.map(({ grid }) => Array.from(point.intercept, () => new Band(grid.size, grid.reach)));
   for (const { design, curvature } of lattices.length > 0 ? point.batches() : [])
-    lattices.forEach(({ grid }, j) => curvature.forEach((run, k) => grid.gram(design.corners(grid), run, grams[j][k])));
+    lattices.forEach(({ grid }, j) =>
+      curvature.forEach((run, k) => tallyRows(grid, design.placements(grid), run, run, grams[j][k])),
+    );
   return new Map(
     lattices.map((lattice, j) => [
       lattice,
