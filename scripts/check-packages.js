@@ -52,6 +52,16 @@ async function manifests() {
       [],
       `publint on ${manifest.name}`,
     );
+    // Some example tables are under the GPL, so a package holds built code and nothing else.
+    const files = run('tar', ['-tzf', tarball(manifest.name)])
+      .trim()
+      .split('\n');
+    const isCode = (file) => /^package\/(package\.json|README\.md|LICENSE|(dist|bin)\/.*\.(js|ts|map))$/.test(file);
+    assert.deepEqual(
+      files.filter((file) => !isCode(file)),
+      [],
+      `other files in ${manifest.name}`,
+    );
     assert.ok(existsSync(join(folder, 'README.md')), `${manifest.name} has no README`);
     assert.ok(
       manifest.bin || !manifest.dependencies?.['@summand/kernel'],
@@ -61,7 +71,11 @@ async function manifests() {
 }
 
 async function spamAlone() {
-  const folder = install('spam', ['@summand/spam'], [`vite@${readManifest(root).devDependencies.vite}`]);
+  const folder = join(scratch, 'spam');
+  mkdirSync(folder);
+  run('node', [join(root, 'scripts/install.js'), '@summand/spam'], folder);
+  run('npm', ['ci', '--no-audit', '--no-fund'], folder);
+  install('spam', [], [`vite@${readManifest(root).devDependencies.vite}`]);
   assert.deepEqual(readdirSync(join(folder, 'node_modules/@summand')), [
     'additive',
     'kernel',

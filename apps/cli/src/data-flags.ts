@@ -24,7 +24,7 @@ export function addDataFlags(command: Command): Command {
   return command
     .option(
       '--family <name>',
-      `${FAMILIES.join(', ')}; quantile:tau=0.9 for another quantile (default: inferred)`,
+      `the kind of target: ${FAMILIES.join(', ')}; quantile:tau=0.9 for another quantile (default: inferred)`,
       componentFlag,
     )
     .option(
@@ -32,11 +32,14 @@ export function addDataFlags(command: Command): Command {
       'of two classes, the one whose probability is modelled (default: the later in sort order)',
     )
     .option('--event <column>', 'for survival data, the column that marks events; the target is the time')
-    .option('--weights <column>', 'row weights')
-    .option('--weights-are <meaning>', 'counts, precision or sampling (default: inferred)')
+    .option('--weights <column>', 'a weight for each row')
+    .option(
+      '--weights-are <meaning>',
+      'counts (of like rows), precision (trials or exposure) or sampling (of a survey) (default: inferred)',
+    )
     .option('--groups <column>', 'labels of rows that belong together, such as those of one subject')
     .option('--time <column>', 'numbers or dates that order the rows; the fit is then tested on later rows')
-    .option('--offset <column>', 'a column added to the predictor')
+    .option('--offset <column>', 'a column that enters with a slope of 1, such as the log of an exposure')
     .option('--columns <columns>', 'the only columns that may enter, separated by commas', listFlag);
 }
 

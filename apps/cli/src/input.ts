@@ -2,6 +2,7 @@ import type { ReadOptions } from '@summand/io';
 import { checkChoice, quote, SummandError, type ModelInput, type Table, type WithWarnings } from '@summand/kernel';
 import type { Command } from 'commander';
 import { listFlag, numberFlag, repeatedFlag } from './flag-values.js';
+import { FILE_FLAGS } from './help.js';
 
 const PASSED = [
   'factor',
@@ -56,6 +57,7 @@ export function addInputFlags(command: Command): Command {
   ]);
   const character = (text: string): string => words.get(text) ?? text;
   return command
+    .optionsGroup(FILE_FLAGS)
     .option('--factor <columns>', 'read these columns as labels, even if they hold numbers', listFlag)
     .option('--numeric <columns>', 'read these columns as numbers, and any text in them as missing', listFlag)
     .option('--na <text>', 'another text that means a missing value; may be repeated', repeatedFlag)
@@ -76,7 +78,8 @@ export function addInputFlags(command: Command): Command {
     .option('--fill', 'complete short rows with missing values')
     .option('--rename-duplicates', 'call a second column "a" "a_2"')
     .option('--exact-labels', 'keep labels apart that differ only by case or spaces')
-    .option('--max-memory <MB>', 'the most memory that the table may take (default: 8000)', numberFlag);
+    .option('--max-memory <MB>', 'the most memory that the table may take (default: 8000)', numberFlag)
+    .optionsGroup('Options:');
 }
 
 /**

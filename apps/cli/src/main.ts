@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { printable, SummandError } from '@summand/kernel';
-import { Command, CommanderError } from 'commander';
+import { CommanderError, type Command } from 'commander';
+import { helpLayout } from './help.js';
 import { modulesIn } from './modules.js';
+import { Program } from './program.js';
 
 /** Each file in `commands` exports one of these as `register`. */
 export type Register = (program: Command) => void | Promise<void>;
@@ -15,9 +17,10 @@ export async function main(args: readonly string[]): Promise<number> {
   const { version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')) as {
     version: string;
   };
-  const program = new Command('summand')
+  const program = new Program('summand')
     .description('Finds which columns of a table matter, in what shape, and how sure we can be.')
     .version(version)
+    .configureHelp(helpLayout)
     .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
     .exitOverride();
   try {

@@ -1,9 +1,12 @@
-import { readModel, type Component, type Factory, type Model, type Plugin } from '@summand/kernel';
+import { existsSync } from 'node:fs';
+import { quote, readModel, SummandError, type Component, type Factory, type Model, type Plugin } from '@summand/kernel';
 import type { FitMethod } from './fit-method.js';
 import { modulesIn } from './modules.js';
 
 /** Each file in `plugins` is one of these, for a package that has no `fit` method to name it. */
 type PluginSource = Pick<FitMethod, 'plugins'>;
+
+const BINARY_TABLE = /\.(xlsx|parquet|arrow|feather|gz)$/i;
 
 export async function fitMethods(): Promise<Map<string, FitMethod>> {
   return new Map([...(await modulesIn<{ method: FitMethod }>('methods'))].map(([name, { method }]) => [name, method]));
@@ -18,7 +21,21 @@ export async function loadPlugins(modules: readonly string[] = []): Promise<Plug
 /** A saved model of any kind. */
 export async function openModel(path: string, modules?: readonly string[]): Promise<Model> {
   const { readTextFile } = await import('@summand/io/node');
-  return readModel(await readTextFile(path), await loadPlugins(modules));
+  const refuse = (): never => {
+    const order = 'Name the model first, as "summand fit --out" wrote it, and then any table.';
+    throw new SummandError('invalid-model', `${quote(path)} is not a saved model. ${order}`);
+  };
+  const text = await readTextFile(path).catch((error: unknown) => {
+    if (BINARY_TABLE.test(path) && existsSync(path)) refuse();
+    throw error;
+  });
+  if (!mayBeModel(text)) refuse();
+  return readModel(text, await loadPlugins(modules));
+}
+
+/** A model that was cut short still counts, and is reported as damaged. */
+function mayBeModel(text: string): boolean {
+  return text.includes('"summand-model"') || '{"format":"summand-model"'.startsWith(text.trim());
 }
 
 /** The plugin, with each basis and loss naming it, so that a saved model can say which one it needs. */

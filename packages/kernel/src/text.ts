@@ -13,21 +13,40 @@ export function quote(text: string): string {
 
 /** Quoted names for a message: the first few, then a count of the rest. */
 export function quoteAll(names: readonly string[], most: number = 8): string {
-  const shown = names.slice(0, most).map(quote).join(', ');
-  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
+  // One more name is no longer than "and 1 more".
+  if (names.length <= most + 1) return names.map(quote).join(', ');
+  return `${names.slice(0, most).map(quote).join(', ')} and ${names.length - most} more`;
 }
+
+/** What other software calls a choice of ours. */
+const SYNONYMS = new Map([
+  ['logistic', 'binomial'],
+  ['logit', 'binomial'],
+  ['binary', 'binomial'],
+  ['bernoulli', 'binomial'],
+  ['normal', 'gaussian'],
+  ['softmax', 'multinomial'],
+  ['multiclass', 'multinomial'],
+  ['negbin', 'negative-binomial'],
+  ['nb', 'negative-binomial'],
+  ['survival', 'cox'],
+]);
+
+/** Enough for every built-in list of names to be shown whole. */
+const MOST_CHOICES = 30;
 
 /** A sentence to follow "unknown name": the nearest choice if one is near, otherwise the choices. */
 export function suggest(name: string, choices: readonly string[]): string {
   const fold = (text: string): string => text.slice(0, 80).trim().toLowerCase();
-  let nearest: string | undefined;
+  const synonym = SYNONYMS.get(fold(name));
+  let nearest = choices.find((choice) => choice === synonym);
   let least = Math.max(1, Math.floor(name.length / 3)) + 1;
   for (const choice of choices) {
     const distance = editDistance(fold(name), fold(choice));
     if (distance < least && distance < name.length) [nearest, least] = [choice, distance];
   }
   if (nearest !== undefined) return `Did you mean ${quote(nearest)}?`;
-  return choices.length > 0 ? `Choose from ${quoteAll(choices, 12)}.` : 'There are none to choose from.';
+  return choices.length > 0 ? `Choose from ${quoteAll(choices, MOST_CHOICES)}.` : 'There are none to choose from.';
 }
 
 /** Insertions, deletions, substitutions and swaps of neighbours that turn one text into the other. */

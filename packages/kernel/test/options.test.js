@@ -77,7 +77,8 @@ test('text in messages is escaped, cut and counted', () => {
   expect(quote(`\t${'a'.repeat(80)}`)).toBe(`"\\u0009${'a'.repeat(76)}..."`);
   expect(quoteAll(['a', 'b'], 2)).toBe('"a", "b"');
   expect(quoteAll([...'abcde'], 2)).toBe('"a", "b" and 3 more');
-  expect(quoteAll([...'abcdefghi'])).toMatch(/"h" and 1 more$/);
+  expect(quoteAll([...'abcdefghi'])).toMatch(/"h", "i"$/);
+  expect(quoteAll([...'abcdefghij'])).toMatch(/"h" and 2 more$/);
 });
 
 test('an error from another copy of the kernel counts as a SummandError', () => {

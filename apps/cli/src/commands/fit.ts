@@ -14,6 +14,7 @@ import { describeModel } from '../describe-model.js';
 import type { FitOptions } from '../fit-method.js';
 import { componentFlag, listFlag, numberFlag, settingFlag } from '../flag-values.js';
 import { addCommonFlags, type CommonFlags } from '../flags.js';
+import { helpList } from '../help.js';
 import { readInput } from '../input.js';
 import type { Register } from '../main.js';
 import { checkOutputPath, report } from '../output.js';
@@ -59,19 +60,19 @@ export const register: Register = async (program) => {
     .option('--screen <name>', 'first keep the best columns by a method of "summand screen"', componentFlag)
     .option('--keep <count>', 'how many columns --screen keeps (default: n / ln n)', keepFlag)
     .option('--screen-folds <count>', 'folds that screen and fit anew, for the test error (default: 5)', numberFlag)
-    .option('--interactions <which>', 'auto, none, all, or pairs such as a:b,a:c')
+    .option('--interactions <which>', 'pairs of columns that act together: auto, none, all, or a list such as a:b,a:c')
     .option('--force <columns>', 'columns that stay in the model whatever the evidence', listFlag)
     .option('--increasing <columns>', 'columns in which the prediction never falls', listFlag)
     .option('--decreasing <columns>', 'columns in which the prediction never rises', listFlag)
     .option('--cyclic <periods>', 'columns that repeat, with their periods: hour=24,month=12', periodsFlag)
-    .option('--inference', 'give each column a p-value, and bands, that allow for the search')
+    .option('--inference', 'give each column a p-value that allows for the search, and widen the bands to match')
     .option('--stability', 'report how often each term is selected in halves of the rows')
     .option('--basis <name>', 'a basis by name, with any options: bspline:df=8', componentFlag)
     .option('--penalty <name>', 'a penalty by name: group-mcp:gamma=3', componentFlag)
     .option('--loss <name>', 'a loss by name, in place of --family', componentFlag)
     .option('--tuner <name>', 'a tuner by name: k-fold:folds=5,rule=one-standard-error', componentFlag)
     .option('--smoother <name>', 'a smoother by name: kernel:degree=1', componentFlag)
-    .option('--lambda <number>', 'fit at this λ, with no tuning', numberFlag)
+    .option('--lambda <number>', 'the strength of the penalty, in place of tuning it', numberFlag)
     .option('--set <name=value>', "any other option of the method's function; may be repeated", settingFlag)
     .option('--bins', 'keep each numeric column as 255 bins (default: for auto, spam and gam, above 600 MB of numbers)')
     .option('--no-bins', 'keep the exact values, however large the table')
@@ -79,7 +80,10 @@ export const register: Register = async (program) => {
     .option('--report <file>', 'write a report with plots, as one HTML file')
     .addHelpText(
       'after',
-      `\nMethods:\n${[...methods].map(([name, { description }]) => `  ${name.padEnd(16)}${description}`).join('\n')}`,
+      helpList(
+        'Methods:',
+        [...methods].map(([name, { description }]) => [name, description]),
+      ),
     );
   addCommonFlags(command).action(async (file: string, flags: FitFlags) => {
     const isComposed = [flags.basis, flags.penalty, flags.tuner, flags.smoother, flags.lambda].some(

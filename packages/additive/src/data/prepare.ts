@@ -44,7 +44,7 @@ export interface DataOptions {
   readonly offset?: string;
   /** The columns that may enter the model. The default is all that play no other part. */
   readonly columns?: readonly string[];
-  /** Columns that may not. */
+  /** Columns to leave out of the model. */
   readonly ignore?: readonly string[];
 }
 
