@@ -24,6 +24,7 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
     group('Using Summand', [
       'files',
       'data',
+      'rows',
       'families',
       'models',
       'intervals',
