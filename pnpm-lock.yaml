@@ -464,6 +464,12 @@ importers:
       '@summand/additive':
         specifier: workspace:^
         version: link:../additive
+      '@summand/evaluate':
+        specifier: workspace:^
+        version: link:../evaluate
+      '@summand/export':
+        specifier: workspace:^
+        version: link:../export
       '@summand/numerics':
         specifier: workspace:^
         version: link:../numerics

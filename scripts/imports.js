@@ -7,7 +7,8 @@ const LAYERS = [
   ['solver', 'standard'],
   ['additive'],
   ['method', 'parallel', 'testkit'],
-  ['summand', 'io', 'plot', 'cluster', 'export'],
+  ['export'],
+  ['summand', 'io', 'plot', 'cluster'],
   ['app'],
 ];
 

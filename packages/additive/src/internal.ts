@@ -30,3 +30,6 @@ export { readDependence } from './data/dependence.js';
 export { applyWeights } from './data/weights.js';
 export { averageOf, baselineOf } from './model/baseline.js';
 export type { Baseline } from './model/saved.js';
+export { chancesOf, expectedOf } from './calibration/limits.js';
+export { spanOf } from './model/grid.js';
+export { unusualRows } from './model/voids.js';

@@ -110,6 +110,6 @@ function probabilitiesOf(predictions: Table, own: readonly string[], classes: re
   return join(classes.map(runOf));
 }
 
-function logsOf(probabilities: Float64Array): Float64Array {
+export function logsOf(probabilities: Float64Array): Float64Array {
   return probabilities.map((p) => Math.log(Math.min(1, Math.max(LEAST_PROBABILITY, p))));
 }

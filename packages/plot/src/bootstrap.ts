@@ -2,8 +2,9 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '@summand/additive';
 import { checkKeys, type Column, type Table } from '@summand/kernel';
-import { arrange, labelledRows, MAIN, render, shorten } from './render.js';
+import { arrange, labelledRows, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 type Curves = { readonly estimate: Float64Array; readonly resamples: readonly Float64Array[] };
 

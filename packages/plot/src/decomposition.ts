@@ -2,8 +2,9 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '@summand/additive';
 import { checkChoice, checkKeys, quote, SummandError } from '@summand/kernel';
-import { CONTRAST, labelledRows, MAIN, render, shorten } from './render.js';
+import { CONTRAST, labelledRows, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 /** What the plots read of a result of `decompose`, or of a network's `decomposition`. */
 export interface PlottedDecomposition {

@@ -1,8 +1,9 @@
 // Densities: a curve, a map of two columns, and quantiles against a covariate.
 import * as Plot from '@observablehq/plot';
 import { checkKeys, inferTable, SummandError, type Table, type TableInput } from '@summand/kernel';
-import { COLOURS, CONTRAST, MAIN, render, shorten } from './render.js';
+import { COLOURS, CONTRAST, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 /** What the plot reads of a density of whole rows. */
 export interface PlottedDensity {

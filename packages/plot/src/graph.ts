@@ -1,8 +1,9 @@
 // An undirected graph of columns, on a circle.
 import * as Plot from '@observablehq/plot';
 import { checkKeys } from '@summand/kernel';
-import { MAIN, render, shorten } from './render.js';
+import { MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 /** What the plot reads of a graph. */
 export interface PlottedGraph {

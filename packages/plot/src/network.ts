@@ -1,8 +1,9 @@
 // A directed graph of series, on a circle.
 import * as Plot from '@observablehq/plot';
 import { checkKeys, checkNumber } from '@summand/kernel';
-import { COLOURS, render, shorten } from './render.js';
+import { COLOURS, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 /** What the plot reads of a network. */
 export interface PlottedNetwork {

@@ -5,14 +5,7 @@ import { checkKeys, SummandError } from '@summand/kernel';
 import { COLOURS, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
 
-const LAMBDA_AXIS: Plot.ScaleOptions = {
-  type: 'log',
-  reverse: true,
-  label: 'λ',
-  labelArrow: false,
-  ticks: 4,
-  tickFormat: '~g',
-};
+const LAMBDA_AXIS: Plot.ScaleOptions = { type: 'log', reverse: true, label: 'λ' };
 
 /** Each term's importance along a path. The first to enter are named. `lambda` marks a point on it. */
 export function plotPath(path: AdditivePath, options: PlotSize & { readonly lambda?: number } = {}): string {

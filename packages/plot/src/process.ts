@@ -1,8 +1,9 @@
 // What an additive Gaussian process says: which columns are in it, which interact, and how its chains ran.
 import * as Plot from '@observablehq/plot';
 import { checkKeys } from '@summand/kernel';
-import { COLOURS, labelledRows, MAIN, render, shorten } from './render.js';
+import { COLOURS, labelledRows, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 /** What the plots read of a result of `additiveGp`. */
 export interface PlottedProcess {

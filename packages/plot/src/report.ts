@@ -1,12 +1,13 @@
 import { formatNumber, type AdditiveModel } from '@summand/additive';
 import { checkKeys, summaryWithout, toTableFor, type Model, type TableInput } from '@summand/kernel';
 import { isDrawable, plotAnovaTerm, plotStrengths, type PlottedDecomposition } from './decomposition.js';
-import { diagnosticPlots, hasResiduals } from './diagnostics.js';
-import { plotEffect } from './effects.js';
+import { checksOf } from '@summand/evaluate/internal';
+import { checkPlots } from './checks.js';
+import { plotEffect } from './effects/plot.js';
 import { plotTuning } from './path.js';
 import { plotChains, plotInclusion, plotInteractions, type PlottedProcess, type PlottedTerms } from './process.js';
-import { escapeMarkup } from './render.js';
-import { plotImportance, scaleName } from './terms.js';
+import { escapeMarkup } from './text.js';
+import { plotImportance } from './terms.js';
 
 export interface ReportOptions {
   /** The training rows, for rugs and diagnostics. The report then shows some of their values. */
@@ -60,8 +61,9 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
     .split('\n\n')
     .map((paragraph) => paragraph.split('\n'));
   const table = data === undefined ? undefined : toTableFor(data, model.inputs);
+  const heldOut = checksOf(model);
   const checks = [
-    ...(table?.has(model.target) && hasResiduals(model) ? diagnosticPlots(model, table, SIZE) : []),
+    ...(heldOut ? checkPlots(model, heldOut, SIZE) : []),
     ...(model.statistics.tuning?.scores ? [plotTuning(model, SIZE)] : []),
   ];
   const [facts, ...tables] = paragraphs.slice(model.terms.length > 0 ? 2 : 1);
@@ -72,10 +74,6 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
       ? 'which allow for the selection. Only the terms of significant columns have them'
       : 'which take the list of terms as given';
     const bands = model.hasIntervals ? ` Bands are 95% pointwise limits, ${meaning}.` : '';
-    const scales = model.intercept
-      .map((_, k) => scaleName(model, k))
-      .map((name) => (name ? `on the scale of the ${name}` : `in the units of ${model.target}`));
-    const scale = [...new Set(scales)].join(' or ');
     sections.push(
       section('Which columns matter', 'Importance is how much a term moves the prediction from row to row.', [
         plotImportance(model, SIZE),
@@ -83,7 +81,7 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
       ]),
       section(
         shown.length < model.terms.length ? `The ${shown.length} largest effects` : 'Their effects',
-        `Each plot shows what one term adds to the prediction, ${scale}, with the others held fixed. Each has its own vertical scale.${bands} An effect is an association, and need not be a cause.`,
+        `Each plot shows what one term does to the prediction, with the others held fixed. Each has its own vertical scale.${bands} An effect is an association, and need not be a cause.`,
         shown.map((term) => plotEffect(model, term, { ...SIZE, data: table })),
       ),
     );
@@ -92,7 +90,7 @@ function additiveSections(model: AdditiveModel, cautions: string, data: TableInp
     sections.push(
       `<h2>Estimates</h2>\n<pre>${tables.map((lines) => lines.map(escapeMarkup).join('\n')).join('\n\n')}</pre>`,
     );
-  return checks.length > 0 ? [...sections, section('Checks', 'On the training rows.', checks)] : sections;
+  return checks.length > 0 ? [...sections, section('Checks', 'On rows that the fit held out.', checks)] : sections;
 }
 
 function posteriorSections(model: Model): string[] {

@@ -48,7 +48,6 @@ export function plotScores({ method, selected, ranking }: PlottedScreening, size
         domain: [1, Math.max(10, ranking.length)],
         inset: 8,
         ticks: 4,
-        tickFormat: '~s',
       },
       y: { label: 'score', grid: true },
       marks: [

@@ -2,8 +2,9 @@
 import * as Plot from '@observablehq/plot';
 import { rowsByLabel } from '@summand/additive';
 import { checkKeys, inferTable, takeValues, type Table, type TableInput } from '@summand/kernel';
-import { arrange, COLOURS, labelledRows, render, shorten } from './render.js';
+import { arrange, COLOURS, labelledRows, render } from './render.js';
 import type { PlotSize } from './size.js';
+import { shorten } from './text.js';
 
 /** What is drawn of the model that `harmonize` returns. */
 export interface PlottedHarmonization {

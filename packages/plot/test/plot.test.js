@@ -69,7 +69,7 @@ test('a curve is drawn where its axis says, within its band', async () => {
 test('the steps of an explanation add up to the prediction', async () => {
   const model = await fit(table, { target: 'y' });
   const steps = [...parse(plotExplanation(model, table, { row: 5 })).querySelectorAll('[aria-label="text"] text')];
-  const total = steps.reduce((sum, step) => sum + Number(step.textContent), model.intercept[0]);
+  const total = steps.reduce((sum, step) => sum + Number(step.textContent.replace('−', '-')), model.intercept[0]);
   expect(total).toBeCloseTo(model.predict(table)[5], 1);
 });
 
@@ -86,7 +86,7 @@ test.each([
     'survival',
     { y: signal.map((value) => Math.exp(value)), event: column((i) => Number(i % 5 > 0)) },
     { event: 'event' },
-    'log hazard',
+    'times the hazard',
   ],
   [
     'missing values and dates',

@@ -5,10 +5,11 @@ import { countAtMost, dot, extent, meanAndVariance, normalCdf, sortOrder, sum } 
 import { dependentBlocks, range } from '@summand/numerics/internal';
 import { takeRows, type PreparedData, type TrainingData } from '../data/prepare.js';
 import type { AdditiveFit } from '../fit.js';
-import { canCalibrate, isFlattered, leaveOneOut, thinned, type HeldOut } from './held-out.js';
+import { canCalibrate, isFlattered } from './held-out.js';
 import { chancesOf, expectedOf } from './limits.js';
 import { FARTHEST, positionsOn, valueAt, type Bound, type Calibration, type Stratum } from './saved.js';
 import { knotsOf, learnSpread } from './spread.js';
+import type { UnseenRows } from './unseen.js';
 
 type Rows = Pick<Response, 'weights' | 'blocks'>;
 
@@ -22,17 +23,12 @@ const SHARE_BINS = { rows: 40, most: 40 };
 /** A tail is extrapolated from this many of its scores. */
 const TAIL_ROWS = 10;
 
-/** Without `heldOut`, it approximates the fits that leave out each row. */
 export function calibrate(
   all: TrainingData & Pick<PreparedData, 'predictors'>,
   fit: AdditiveFit,
-  heldOut?: readonly HeldOut[],
+  { rows, eta, widening, isApproximate }: UnseenRows,
 ): Calibration | undefined {
   if (!canCalibrate(all, fit.intercept.length)) return undefined;
-  // A stranger's method may ignore the request for predictors.
-  const folds = heldOut?.filter(({ rows, eta }) => eta?.length === rows.length * fit.intercept.length) ?? [];
-  const standIn = folds.length === 0 ? leaveOneOut(all, fit) : undefined;
-  const { rows, eta } = gather(standIn ? [standIn] : folds, fit.intercept.length);
   if (rows.length < 2) return undefined;
   const own = new Set(fit.terms.flatMap(({ term }) => term.columns));
   const names = all.response.classes ? [] : all.predictors.length > MOST_COLUMNS ? [...own] : all.predictors;
@@ -41,30 +37,14 @@ export function calibrate(
   // A precision says how noisy a row is, and not how common.
   const counts = weightsAre === 'precision' ? weights.map(() => 1) : weights;
   const counted = { weights: counts, blocks: dependentBlocks(data.response) };
-  const source = standIn
+  const source = isApproximate
     ? { method: 'approximate leave-one-out residuals', approximate: isFlattered(all, fit) || undefined }
     : { method: `${rows.length} held-out rows` };
-  if (!classes)
-    return { ...source, ...calibrateNumbers(data, { eta, widening: standIn?.widening }, counted, all.response.values) };
+  if (!classes) return { ...source, ...calibrateNumbers(data, { eta, widening }, counted, all.response.values) };
   const chances = chancesOf(data.loss, eta, rows.length);
   const scores = values.map((label, i) => chances[label * rows.length + i]);
   const rowCount = worth(scores, counted, weightsAre);
   return { ...source, rowCount, spread: [], strata: [stratumOf(scores, counts, rowCount, 0)] };
-}
-
-/** The folds as one, without any row whose predictor is not finite. */
-function gather(folds: readonly HeldOut[], outputs: number): HeldOut {
-  const total = folds.reduce((count, { rows }) => count + rows.length, 0);
-  const places: [fold: HeldOut, at: number][] = [];
-  let [fold, first] = [0, 0];
-  for (const position of thinned(total)) {
-    while (position - first >= folds[fold].rows.length) first += folds[fold++].rows.length;
-    if (Number.isFinite(folds[fold].eta[position - first])) places.push([folds[fold], position - first]);
-  }
-  const eta = new Float64Array(outputs * places.length);
-  for (let k = 0; k < outputs; k++)
-    places.forEach(([own, at], i) => (eta[k * places.length + i] = own.eta[k * own.rows.length + at]));
-  return { rows: new Int32Array(places.map(([{ rows }, at]) => rows[at])), eta };
 }
 
 function calibrateNumbers(

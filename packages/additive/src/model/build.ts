@@ -12,6 +12,7 @@ import { observationCount } from '@summand/numerics/internal';
 import { offsetOutputs } from '@summand/solver/internal';
 import { calibrate } from '../calibration/calibrate.js';
 import type { HeldOut } from '../calibration/held-out.js';
+import { RECORD, recordOf, unseenRows } from '../calibration/unseen.js';
 import type { PreparedData, TrainingData } from '../data/prepare.js';
 import { hasMissing, measured, usedLevels } from '../data/values.js';
 import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, type TermRows } from '../fit.js';
@@ -62,7 +63,7 @@ export interface ModelReport extends ModelLabels {
 /** What each model was calibrated on, for a fit that joins several. */
 export const heldOutOf = /* @__PURE__ */ new WeakMap<AdditiveModel, readonly HeldOut[]>();
 
-/** The model of a fit. It holds no training rows. */
+/** The model of a fit. Its saved form holds no training rows. */
 export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelReport): AdditiveModel {
   const { table, response, loss, offset } = data;
   const terms = fit.terms.map((fitted, j) =>
@@ -121,17 +122,22 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
   return model;
 }
 
-/** The parts of a saved model that give it prediction intervals, or sets of labels. */
+/** The parts of a saved model that give it prediction intervals, or sets of labels, and the record that they rest on. */
 export function calibrationOf(
   data: TrainingData & Pick<PreparedData, 'predictors'>,
   fit: AdditiveFit,
   heldOut?: readonly HeldOut[],
-): Pick<SavedAdditive, 'calibration' | 'spreadInputs'> {
-  const calibration = calibrate(data, fit, heldOut);
+): Pick<SavedAdditive, 'calibration' | 'spreadInputs' | typeof RECORD> {
+  const unseen = unseenRows(data, fit, heldOut);
+  const calibration = unseen && calibrate(data, fit, unseen);
   const used = new Set([...fit.terms.flatMap(({ term }) => term.columns), data.offset, undefined]);
   const others = calibration?.spread.map(({ column }) => column).filter((name) => !used.has(name)) ?? [];
   const spreadInputs = others.map((name) => profile(data.table.column(name!), false));
-  return { calibration, spreadInputs: others.length > 0 ? spreadInputs : undefined };
+  return {
+    calibration,
+    spreadInputs: others.length > 0 ? spreadInputs : undefined,
+    [RECORD]: recordOf(data, data.predictors, unseen),
+  };
 }
 
 function statisticsOf(data: PreparedData, terms: readonly SavedTerm[], report: ModelReport): FitStatistics {

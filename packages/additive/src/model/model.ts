@@ -20,6 +20,7 @@ import {
 } from '@summand/kernel';
 import { calibrationWarnings, chancesOf, expectedOf, likelyClasses, predictionLimits } from '../calibration/limits.js';
 import type { Calibration } from '../calibration/saved.js';
+import { RECORD, type FitRecord } from '../calibration/unseen.js';
 import { addTerm, likeliestClasses, linearPredictor, termRows, type AdditiveFit } from '../fit.js';
 import { checkLevel, limits, limitsAfterSelection, type Interval } from './bands.js';
 import { gridOver } from './grid.js';
@@ -311,6 +312,11 @@ export class AdditiveModel implements Model {
   /** @internal */
   get fitted(): AdditiveFit {
     return this.#fit;
+  }
+
+  /** @internal A model that was opened from a file has none. */
+  get record(): FitRecord | undefined {
+    return this.#saved[RECORD];
   }
 
   get #hasManyClasses(): boolean {

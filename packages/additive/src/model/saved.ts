@@ -11,6 +11,7 @@ import {
   type WeightMeaning,
 } from '@summand/kernel';
 import { calibrationShape, isWhole, type Calibration } from '../calibration/saved.js';
+import type { FitRecord, RECORD } from '../calibration/unseen.js';
 import type { Line, TermKind } from '../fit.js';
 
 /** A column that a model reads, and what it looked like in training. */
@@ -154,6 +155,7 @@ export type SavedAdditive = Envelope & {
   readonly voids?: readonly Void[];
   readonly statistics: FitStatistics;
   readonly details?: JsonObject;
+  readonly [RECORD]?: FitRecord;
   readonly notes: readonly string[];
   readonly warnings: readonly string[];
 };

@@ -1,0 +1,66 @@
+// What a term's contribution means to a reader: so much of the target, or so many times the odds, rate, mean or hazard.
+import type { AdditiveModel } from '@summand/additive';
+import { numberText, shorten } from './text.js';
+import { logarithmTicks, numberTicks, type Ruler } from './ticks.js';
+
+export interface EffectScale {
+  /** Whether a contribution is the logarithm of a ratio. */
+  readonly isRatio: boolean;
+  /** What moves, such as "the odds of yes" or "strength". */
+  readonly subject: string;
+  /** For an axis. */
+  readonly label: string;
+  readonly ruler: Ruler;
+  /** A contribution as "+3.2" or "×1.4". */
+  text(contribution: number): string;
+}
+
+/** Labels that mean nothing without the name of their column. */
+const SAYS_LITTLE = /^([-\d.]+|.|yes|no|true|false)$/i;
+const LONGEST_NAME = 40;
+
+/** The scale of the predictor at `output`. Classes and several targets share one. */
+export function effectScale(model: AdditiveModel, output: number = 0): EffectScale {
+  const { predictors = [], mean } = model.loss;
+  const scale = predictors[predictors.length === 1 ? 0 : output]?.scale ?? (predictors.length === 0 && mean && 'score');
+  if (scale && scale.startsWith('log ')) {
+    const subject = ratioSubject(model, scale.slice(4));
+    return { isRatio: true, subject, label: `times ${subject}`, ruler: ratioTicks, text: ratioText };
+  }
+  const target = model.outputs && !model.classes && predictors.length < 2 ? 'each target' : targetName(model);
+  const subject = scale ? `the ${scale} for ${model.classes?.length === 2 ? className(model, 1) : target}` : target;
+  return { isRatio: false, subject, label: `added to ${subject}`, ruler: numberTicks, text: signedText };
+}
+
+/** A class by a name that can stand alone: "Gentoo", but "churn = yes". */
+export function className(model: AdditiveModel, k: number): string {
+  const label = shorten(model.classes![k], LONGEST_NAME);
+  return SAYS_LITTLE.test(label) ? `${targetName(model)} = ${label}` : label;
+}
+
+/** Whether the model's predictors have scales of their own, as a mean and a spread do. */
+export function hasSeveralScales({ loss }: AdditiveModel): boolean {
+  return (loss.predictors?.length ?? 0) > 1;
+}
+
+function targetName({ target }: AdditiveModel): string {
+  return shorten(target, LONGEST_NAME);
+}
+
+function ratioSubject(model: AdditiveModel, quantity: string): string {
+  const { classes, outputs, loss } = model;
+  if (loss.coupled || quantity.includes(' of ')) return `the ${quantity}`;
+  if (classes && outputs) return `the relative ${quantity} of each class`;
+  return `the ${quantity} of ${classes ? className(model, 1) : targetName(model)}`;
+}
+
+const ratioTicks: Ruler = (from, to, count) =>
+  logarithmTicks(from, to, count).map(({ at, text }) => ({ at, text: `×${text}` }));
+
+function ratioText(logarithm: number): string {
+  return `×${numberText(Math.exp(logarithm), Math.abs(logarithm) < 0.2 ? 3 : 2)}`;
+}
+
+function signedText(value: number): string {
+  return `${value > 0 ? '+' : ''}${numberText(value)}`;
+}

@@ -1,0 +1,2 @@
+// What Summand's own packages share. It is no promise to users, and may change in any release.
+export { escapeMarkup } from './text.js';
