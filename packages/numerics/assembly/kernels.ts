@@ -2,6 +2,8 @@
 // Pointers are byte offsets into a memory that the caller lays out; nothing here allocates.
 import { at, dot, multiplyAdd, total } from './steps';
 
+export { factorBand } from './band';
+
 function rowAt(rows: usize, index: i32): i32 {
   return load<u16>(rows + ((index as usize) << 1)) as i32;
 }

@@ -1,3 +1,5 @@
+import { scratchMemory } from './simd/memory.js';
+
 /** A symmetric matrix whose entries are zero more than `reach` places from the diagonal. It stores the lower band. */
 export class Band {
   /** @param values Entry (i, j), for j ≤ i, is at `(i + 1) * reach + j`. */
@@ -46,20 +48,18 @@ export class BandFactor {
   constructor(matrix: Band) {
     this.#factor = matrix;
     const { size, reach, values } = matrix;
+    const { f64, kernels } = scratchMemory(values.byteLength);
+    f64.set(values);
+    kernels.factorBand(0, size, reach);
+    values.set(f64.subarray(0, values.length));
     let product = 1;
-    for (let i = 0; i < size; i++) {
-      const row = (i + 1) * reach;
-      const first = Math.max(0, i - reach);
-      eliminate(values, reach, i, first);
-      let pivot = values[row + i];
-      for (let k = first; k < i; k++) pivot -= values[row + k] * values[row + k];
-      values[row + i] = 1 / Math.sqrt(pivot);
-      product *= pivot > 0 ? pivot : NaN;
+    for (let diagonal = reach; diagonal < values.length; diagonal += reach + 1) {
+      product *= values[diagonal];
       if (product > 1e-100 && product < 1e100) continue;
-      this.logDeterminant += Math.log(product);
+      this.logDeterminant -= 2 * Math.log(product);
       product = 1;
     }
-    this.logDeterminant += Math.log(product);
+    this.logDeterminant -= 2 * Math.log(product);
   }
 
   /** L⁻¹b. Its squared length is bᵀA⁻¹b. */
@@ -113,38 +113,5 @@ export class BandFactor {
       known[(j + 1) * reach + j] = diagonal;
     }
     return inverse;
-  }
-}
-
-/** Row i of the factor, left of its diagonal. Four entries at a time share each read of the row. */
-function eliminate(values: Float64Array, reach: number, i: number, first: number): void {
-  const row = (i + 1) * reach;
-  let j = first;
-  for (; j + 3 < i; j += 4) {
-    const a = (j + 1) * reach;
-    const b = a + reach;
-    const c = b + reach;
-    const d = c + reach;
-    let w = values[row + j];
-    let x = values[row + j + 1];
-    let y = values[row + j + 2];
-    let z = values[row + j + 3];
-    for (let k = first; k < j; k++) {
-      const value = values[row + k];
-      w -= value * values[a + k];
-      x -= value * values[b + k];
-      y -= value * values[c + k];
-      z -= value * values[d + k];
-    }
-    values[row + j] = w *= values[a + j];
-    values[row + j + 1] = x = (x - w * values[b + j]) * values[b + j + 1];
-    values[row + j + 2] = y = (y - w * values[c + j] - x * values[c + j + 1]) * values[c + j + 2];
-    values[row + j + 3] = (z - w * values[d + j] - x * values[d + j + 1] - y * values[d + j + 2]) * values[d + j + 3];
-  }
-  for (; j < i; j++) {
-    const other = (j + 1) * reach;
-    let total = values[row + j];
-    for (let k = first; k < j; k++) total -= values[row + k] * values[other + k];
-    values[row + j] = total * values[other + j];
   }
 }

@@ -68,12 +68,12 @@ export function distinctValues(values: Float64Array): Float64Array {
 
 /** How many of the increasing values are at most `x`. */
 export function countAtMost(sorted: ArrayLike<number>, x: number): number {
+  // No branch depends on the values, so none is mispredicted.
   let low = 0;
-  let high = sorted.length;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (sorted[middle] <= x) low = middle + 1;
-    else high = middle;
+  let length = sorted.length;
+  for (let half = length >> 1; half > 0; half = length >> 1) {
+    low += half & -Number(sorted[low + half - 1] <= x);
+    length -= half;
   }
-  return low;
+  return length === 0 ? 0 : low + Number(sorted[low] <= x);
 }

@@ -88,7 +88,9 @@ export function stepFrom(a: Float64Array, length: number, step: Float64Array): F
 
 /** 0, 1, …, count − 1. */
 export function range(count: number): number[] {
-  return Array.from({ length: count }, (_, k) => k);
+  const numbers: number[] = [];
+  for (let k = 0; k + 1 <= count; k++) numbers.push(k);
+  return numbers;
 }
 
 /** The position of the first of the lowest values. */

@@ -8,7 +8,7 @@ import {
   type Response,
   type Table,
 } from '@summand/kernel';
-import { sortOrder } from '@summand/numerics';
+import { fewDistinct, sortOrder } from '@summand/numerics';
 import { checkFinite, isMissingAt } from './values.js';
 
 /** Five folds need as many groups. */
@@ -74,12 +74,12 @@ export function unnamedGroups(table: Table, predictors: readonly string[]): stri
     .slice(0, SEARCHED.columns)
     .map((name) => table.column(name))
     .filter((column): column is NumericColumn => column.type === 'numeric' && !column.bins)
-    .map(({ name, values }) => ({ name, values, ...tiesOf(values.subarray(0, rowCount)) }))
-    .filter(({ pairs, chance }) => chance < CHANCE_AGREEMENT && pairs.length > rowCount / 4);
+    .map(({ name, values }) => ({ name, values: values.subarray(0, rowCount) }))
+    .filter(({ values }) => !fewDistinct(values, 1 / CHANCE_AGREEMENT))
+    .map(({ name, values }) => ({ name, values, ...tiesOf(values) }))
+    .filter(({ pairs, chance }) => chance < CHANCE_AGREEMENT && pairs.length / 2 > rowCount / 4);
   for (const { pairs } of tied) {
-    const shared = tied.filter(
-      ({ values }) => pairs.filter(([a, b]) => values[a] === values[b]).length > pairs.length / 2,
-    );
+    const shared = tied.filter(({ values }) => mostlyAgree(values, pairs));
     if (shared.length < FEWEST_SHARED) continue;
     const names = quoteAll(
       shared.map(({ name }) => name),
@@ -90,18 +90,29 @@ export function unnamedGroups(table: Table, predictors: readonly string[]): stri
   return undefined;
 }
 
-/** Each row with the one before it that has the same value, and the chance that two random rows agree. */
-function tiesOf(values: Float64Array): { pairs: [number, number][]; chance: number } {
-  const seen = new Map<number, { row: number; count: number }>();
-  const pairs: [number, number][] = [];
+/** Each row and the one before it that has the same value, in one list, and the chance that two random rows agree. */
+function tiesOf(values: Float64Array): { pairs: number[]; chance: number } {
+  const lastRows = new Map<number, number>();
+  const before = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) {
+    before[row] = lastRows.get(values[row]) ?? -1;
+    lastRows.set(values[row], row);
+  }
+  const pairs: number[] = [];
   let agreements = 0;
-  values.forEach((value, row) => {
-    const before = seen.get(value);
-    if (before) pairs.push([before.row, row]);
-    agreements += before?.count ?? 0;
-    seen.set(value, { row, count: (before?.count ?? 0) + 1 });
-  });
-  // A floor or a ceiling that many rows reach is no sign of groups.
-  const isRare = ([row]: [number, number]): boolean => seen.get(values[row])!.count < MOST_SHARE * values.length;
-  return { pairs: pairs.filter(isRare), chance: (2 * agreements) / values.length ** 2 };
+  for (const last of lastRows.values()) {
+    const start = pairs.length;
+    for (let row = last; before[row] >= 0; row = before[row]) pairs.push(before[row], row);
+    const count = 1 + (pairs.length - start) / 2;
+    agreements += count * (count - 1);
+    // A floor or a ceiling that many rows reach is no sign of groups.
+    if (count >= MOST_SHARE * values.length) pairs.length = start;
+  }
+  return { pairs, chance: agreements / values.length ** 2 };
+}
+
+function mostlyAgree(values: Float64Array, pairs: readonly number[]): boolean {
+  let count = 0;
+  for (let at = 0; at < pairs.length; at += 2) if (values[pairs[at]] === values[pairs[at + 1]]) count++;
+  return count > pairs.length / 4;
 }

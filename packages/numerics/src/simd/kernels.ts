@@ -26,6 +26,8 @@ export interface Kernels {
   sevenMoments(t: Pointer, rows: Pointer, starts: Pointer, pieces: number, w: Pointer, out: Pointer): void;
   /** out[row] += Σ cubics[4·piece + k]·tᵏ. */
   addCubics(t: Pointer, rows: Pointer, starts: Pointer, pieces: number, cubics: Pointer, out: Pointer): void;
+  /** Overwrites the values of a `Band` with its Cholesky factor, whose diagonal holds reciprocals. */
+  factorBand(band: Pointer, size: number, reach: number): void;
   /** out += Aᵀr, for A stored column by column. */
   columnDots(a: Pointer, length: number, columns: number, r: Pointer, out: Pointer): void;
   /** out += Aβ. */

@@ -53,6 +53,17 @@ export function twinKernels(buffer: ArrayBuffer): Kernels {
         }
       }
     },
+    factorBand(band, size, reach) {
+      for (let i = 0; i < size; i++) {
+        const row = band + 8 * (i + 1) * reach;
+        const first = Math.max(0, i - reach);
+        for (let j = first; j <= i; j++) {
+          const other = band + 8 * (j + 1) * reach;
+          const rest = f64[(row >>> 3) + j] - dot(row + 8 * first, other + 8 * first, j - first);
+          f64[(row >>> 3) + j] = j < i ? rest * f64[(other >>> 3) + j] : 1 / Math.sqrt(rest);
+        }
+      }
+    },
     columnDots(a, length, columns, r, out) {
       for (let j = 0; j < columns; j++) f64[(out >>> 3) + j] += dot(a + 8 * j * length, r, length);
     },

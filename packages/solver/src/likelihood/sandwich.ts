@@ -52,7 +52,9 @@ export function blockTotalsFor(functionCount: number, blocks: Int32Array): Block
 
 /** What each row says of the variance of its score. A count of w is w observations, each with a w-th of the gradient. */
 export function scoreSquares({ weights, weightsAre }: Response, gradient: Float64Array): Float64Array {
-  return gradient.map((value, i) => (value * value) / (weightsAre === 'counts' ? weights[i % weights.length] : 1));
+  const squares = new Float64Array(gradient.length);
+  for (let i = 0; i < squares.length; i++) squares[i] = gradient[i] * gradient[i];
+  return weightsAre === 'counts' ? squares.map((square, i) => square / weights[i % weights.length]) : squares;
 }
 
 /**

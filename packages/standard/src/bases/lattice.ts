@@ -127,22 +127,28 @@ export function cornersOf(axes: readonly Axis[], placements: readonly Placement[
   return { count, nodes, weights };
 }
 
+/** Four corners, which a pair of numbers has, are the case to be quick in. */
 export function cornerBlock({ count, nodes, weights }: Corners, size: number): Block {
   return {
     size,
     multiply(beta, out) {
       for (let i = 0, at = 0; i < out.length; i++) {
+        const end = at + count;
         let total = 0;
-        for (const end = at + count; at < end; at++) total += weights[at] * beta[nodes[at]];
+        for (; at + 3 < end; at += 4)
+          total +=
+            weights[at] * beta[nodes[at]] +
+            weights[at + 1] * beta[nodes[at + 1]] +
+            (weights[at + 2] * beta[nodes[at + 2]] + weights[at + 3] * beta[nodes[at + 3]]);
+        for (; at < end; at++) total += weights[at] * beta[nodes[at]];
         out[i] += total;
       }
     },
     transposeMultiply(r, out) {
       out.fill(0, 0, size);
-      for (let i = 0, at = 0; i < r.length; i++) {
-        const value = r[i];
-        for (const end = at + count; at < end; at++) out[nodes[at]] += weights[at] * value;
-      }
+      // The count is a power of two.
+      const shift = Math.log2(count);
+      for (let at = 0; at < nodes.length; at++) out[nodes[at]] += weights[at] * r[at >> shift];
     },
   };
 }

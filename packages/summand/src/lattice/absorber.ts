@@ -60,18 +60,24 @@ export class Absorber {
     const columns = columnsOf(this.#whitened, curvature.length);
     const width = columns.length;
     const shared = new Float64Array(width * size);
-    const weighted = weights.map((weight, at) => weight * curvature[Math.floor(at / count)]);
+    const sums = new Float64Array(4 * size);
     // Four functions at a time share each read of a corner.
     for (let j = 0; j < width; j += 4) {
       const [a, b = a, c = a, d = a] = columns.slice(j, j + 4);
-      const sums = new Float64Array(4 * size);
+      sums.fill(0);
       for (let i = 0, at = 0; i < curvature.length; i++) {
+        const h = curvature[i];
+        const w = h * a[i];
+        const x = h * b[i];
+        const y = h * c[i];
+        const z = h * d[i];
         for (const end = at + count; at < end; at++) {
           const place = 4 * nodes[at];
-          sums[place] += weighted[at] * a[i];
-          sums[place + 1] += weighted[at] * b[i];
-          sums[place + 2] += weighted[at] * c[i];
-          sums[place + 3] += weighted[at] * d[i];
+          const weight = weights[at];
+          sums[place] += weight * w;
+          sums[place + 1] += weight * x;
+          sums[place + 2] += weight * y;
+          sums[place + 3] += weight * z;
         }
       }
       for (let node = 0; node < size; node++)

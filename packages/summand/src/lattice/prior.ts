@@ -1,5 +1,6 @@
 // The prior of a lattice: a product of one Gaussian process for each axis. Two knots a distance d apart are correlated
 // exp(−d / range), and levels not at all. Such a process is Markov, so its precision is sparse (Rue and Held, 2005).
+import { scale } from '@summand/numerics';
 import { Band, BandFactor } from '@summand/numerics/internal';
 import type { Grid, Side } from './grid.js';
 
@@ -43,13 +44,15 @@ export class Prior {
     return band;
   }
 
-  times(beta: Float64Array): Float64Array {
+  /** The precision at this variance, times a vector. */
+  times(beta: Float64Array, variance: number): Float64Array {
     const { rows, columns, values } = this.#entries;
     const image = new Float64Array(beta.length);
     for (let at = 0; at < values.length; at++) {
       image[rows[at]] += values[at] * beta[columns[at]];
       if (rows[at] !== columns[at]) image[columns[at]] += values[at] * beta[rows[at]];
     }
+    scale(image, 1 / variance);
     return image;
   }
 }
@@ -69,8 +72,8 @@ function axisPrecision({ axis, positions, shares, ranks, reach, centred }: Side,
     add(b, b, tie * correlation);
     add(a, b, -tie);
   }
-  if (centred)
-    shares.forEach((share, a) => shares.subarray(0, a + 1).forEach((other, b) => add(a, b, CENTRING * share * other)));
+  for (let a = 0; centred && a < shares.length; a++)
+    for (let b = 0; b <= a; b++) add(a, b, CENTRING * shares[a] * shares[b]);
   return band;
 }
 

@@ -1,6 +1,6 @@
 // The axes that a column offers to a lattice, from coarse to fine. Each holds all the knots of the one before.
-import { takeColumn, type Column, type FactorColumn, type NumericColumn } from '@summand/kernel';
-import { countAtMost } from '@summand/numerics';
+import { takeColumn, takeValues, type Column, type FactorColumn, type NumericColumn } from '@summand/kernel';
+import { countAtMost, sortOrder } from '@summand/numerics';
 import { range } from '@summand/numerics/internal';
 import { factor } from '@summand/standard';
 import type { Axis } from '@summand/standard/internal';
@@ -49,8 +49,9 @@ function levelRuler(column: FactorColumn | NumericColumn): Ruler {
 
 function numberRuler({ values, special = [] }: NumericColumn, missing: boolean, period?: number): Ruler {
   const marked = [...special, ...(missing ? [NaN] : [])];
-  const seen = marked.length > 0 ? values.filter((x) => !marked.includes(x)) : values.slice();
-  const { distinct, ends } = tallyValues(period ? seen.map((x) => phaseOf(x, period)) : seen);
+  const measured = marked.length > 0 ? values.filter((x) => !marked.includes(x)) : values;
+  const seen = period ? measured.map((x) => phaseOf(x, period)) : measured;
+  const { distinct, ends } = runsOf(seen.length > 0 ? takeValues(seen, sortOrder(seen)) : Float64Array.of(0));
   const last = distinct.length - 1;
   const rankOf = (k: number): number => ((ends[k - 1] ?? 0) + ends[k]) / 2;
   const between = (value: number, from: number, to: number): number => (value - from) / (to - from) || 0;
@@ -86,9 +87,8 @@ function numberRuler({ values, special = [] }: NumericColumn, missing: boolean, 
   };
 }
 
-/** The distinct values in order, and how many rows lie at or below each. It sorts its argument. */
-export function tallyValues(values: Float64Array): { distinct: Float64Array; ends: Int32Array } {
-  const sorted = values.length > 0 ? values.sort() : Float64Array.of(0);
+/** The distinct values among sorted ones, and how many lie at or below each. It overwrites its argument. */
+export function runsOf(sorted: Float64Array): { distinct: Float64Array; ends: Int32Array } {
   const ends = new Int32Array(sorted.length);
   let count = 0;
   for (let i = 0; i < sorted.length; i++) {

@@ -80,9 +80,9 @@ function histogramOf(
   const [a, b = a, c = a] = cells;
   const first = sizes[1] * sizes[2];
   const second = cells.length > 1 ? sizes[2] : 0;
-  const third = cells.length > 2 ? 1 : 0;
+  const isTriple = cells.length > 2;
   for (let i = 0; i < gradient.length; i++) {
-    const at = a[i] * first + b[i] * second + c[i] * third;
+    const at = Math.imul(a[i], first) + Math.imul(b[i], second) + (isTriple ? c[i] : 0);
     scores[at] += gradient[i];
     information[at] += curvature[i];
   }

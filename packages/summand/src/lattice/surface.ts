@@ -17,6 +17,8 @@ export type MainShape = (variable: Variable) => 'absent' | 'line' | 'free';
 /** A lattice is redrawn on at least this depth, where its size and the rows allow. */
 const FINE = { depth: 4, rowsForAKnot: 30, mostNodes: 2500 };
 const SWEEPS = 40;
+/** Shares of a surface's sum of squares: what the last sweep takes, and what is left of a surface that is gone. */
+const SETTLED = 1e-9;
 const EMPTY = 1e-6;
 /** A main effect takes on a bend only if the bend's mean square is this many times what chance would put in the pair. */
 const BEYOND_CHANCE = 3;
@@ -170,10 +172,12 @@ class Purifier {
   takeOut(grids: readonly Grid[]): Surface[] {
     const projections = grids.map((grid) => this.#projection(grid));
     const moved = grids.map((grid) => new Float64Array(this.#runs.length * grid.size));
-    for (let sweep = 0; sweep < SWEEPS; sweep++) {
+    for (let sweep = 0, taken = Infinity; sweep < SWEEPS && taken > SETTLED * this.#squaresBefore; sweep++) {
+      taken = 0;
       projections.forEach(({ fit, subtract }, j) =>
         this.#runs.forEach((run, k) => {
-          const { values } = fit(run);
+          const { values, squares } = fit(run);
+          taken += squares;
           subtract(values, run);
           addScaled(moved[j].subarray(k * values.length, (k + 1) * values.length), 1, values);
         }),

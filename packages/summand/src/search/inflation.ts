@@ -6,8 +6,14 @@ import { Moments } from '../design/features.js';
 import type { LocalModel } from './local-model.js';
 import type { Batch, Point } from './point.js';
 
-/** For any part, the excess from large residuals that fall where the part is large. It is at least 1. */
-export function varianceInflation({ design, gradient, curvature }: Batch): (part: Part) => number {
+export interface Inflation {
+  /** The excess from large residuals that fall where the part is large. It is at least 1. */
+  of(part: Part): number;
+  /** That of a part which is all in the worst row. */
+  readonly most: number;
+}
+
+export function varianceInflation({ design, gradient, curvature }: Batch): Inflation {
   const asShares = (runs: readonly Float64Array[]): Float64Array => {
     const totals = new Float64Array(design.rowCount);
     for (const run of runs) addScaled(totals, 1, run);
@@ -16,7 +22,8 @@ export function varianceInflation({ design, gradient, curvature }: Batch): (part
   };
   const weightings = [asShares(gradient.map((run) => scoreSquares(design.data.response, run))), asShares(curvature)];
   const known = new Map<Part['source'], Moments[]>();
-  return ({ source, features }) => {
+  const ofPart = new Map<Part, number>();
+  const measure = ({ source, features }: Part): number => {
     if (!known.has(source))
       known.set(
         source,
@@ -30,6 +37,9 @@ export function varianceInflation({ design, gradient, curvature }: Batch): (part
     );
     return Math.max(1, found / expected || 1);
   };
+  let most = 1;
+  for (let i = 0; i < design.rowCount; i++) most = Math.max(most, weightings[0][i] / weightings[1][i] || 0);
+  return { most, of: (part) => ofPart.get(part) ?? ofPart.set(part, measure(part)).get(part)! };
 }
 
 /** The design effect of each part of the pool, which is the average of those of its functions over their variances. */

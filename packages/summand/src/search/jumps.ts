@@ -1,10 +1,11 @@
 // Places where a curve may jump: a step between two neighbouring values, or a spike at a value that many rows share.
-import type { NumericColumn } from '@summand/kernel';
+import { takeValues, type NumericColumn } from '@summand/kernel';
 import { dot, sortOrder, sum } from '@summand/numerics';
 import { lattice, type Axis } from '@summand/standard/internal';
 import type { Design, Part } from '../design/design.js';
 import { normalised } from '../design/features.js';
 import type { Variable } from '../design/variable.js';
+import { runsOf } from '../lattice/ruler.js';
 import type { Batch } from './point.js';
 
 /** A step compares this share of the rows on each side of it. */
@@ -74,12 +75,15 @@ export class Jumps {
 }
 
 function sortRows({ values, special = [] }: NumericColumn): Sorted {
-  const seen = new Int32Array(values.length)
-    .map((_, i) => i)
-    .filter((i) => !Number.isNaN(values[i]) && !special.includes(values[i]));
-  const rows = sortOrder(new Float64Array(seen.length).map((_, k) => values[seen[k]])).map((k) => seen[k]);
-  const ends = rows.map((_, k) => k + 1).filter((end) => values[rows[end - 1]] !== values[rows[end]]);
-  return { rows, ends, distinct: new Float64Array(ends.length).map((_, k) => values[rows[ends[k] - 1]]) };
+  const seen = new Int32Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++)
+    if (!Number.isNaN(values[i]) && !(special.length > 0 && special.includes(values[i]))) seen[count++] = i;
+  const measured = takeValues(values, seen.subarray(0, count));
+  const rows = sortOrder(measured);
+  const sorted = takeValues(measured, rows);
+  for (let k = 0; k < count; k++) rows[k] = seen[rows[k]];
+  return { rows, ...runsOf(sorted) };
 }
 
 function runningSums(values: Float64Array, rows: Int32Array): Float64Array {

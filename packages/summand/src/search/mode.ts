@@ -1,7 +1,7 @@
 // The coefficients that minimise the loss plus the priors' penalties, by L-BFGS. It starts from an inverse Hessian with
 // one block for all the parts and one for each lattice. Later steps make up for their overlap, and for curvature that
 // the loss only approximates.
-import { addScaled, dot } from '@summand/numerics';
+import { addScaled, dot, scale } from '@summand/numerics';
 import { Band, BandFactor, columnsOf, difference, join, stepFrom, times } from '@summand/numerics/internal';
 import { newton, type NewtonStep } from '@summand/solver/internal';
 import { cornerBlock } from '@summand/standard/internal';
@@ -71,7 +71,7 @@ export function posteriorFactors(point: Point): Map<Lattice, BandFactor[]> {
 export function latticePenalty({ lattices }: Coefficients): number {
   let total = 0;
   for (const [{ grid, prior, variance }, values] of lattices)
-    for (const run of columnsOf(values, grid.size)) total += dot(run, prior.times(run)) / variance;
+    for (const run of columnsOf(values, grid.size)) total += dot(run, prior.times(run, variance));
   return total;
 }
 
@@ -80,7 +80,8 @@ function descent(
   gradient: Float64Array,
   history: readonly { step: Float64Array; change: Float64Array }[],
 ): Float64Array {
-  const rest = gradient.map((value) => -value);
+  const rest = gradient.slice();
+  scale(rest, -1);
   const shares = history.toReversed().map(({ step, change }) => {
     const share = dot(step, rest) / dot(step, change);
     addScaled(rest, -share, change);
@@ -146,7 +147,7 @@ class Ridge {
     const pull = this.byBlocks(
       beta,
       (own) => own.map((value, j) => value * this.ridges[j]),
-      (own, { prior, variance }) => prior.times(own).map((value) => value / variance),
+      (own, { prior, variance }) => prior.times(own, variance),
     );
     const value = point.loss + dot(beta, pull) / 2;
     return { beta, point, pull, value: Number.isNaN(value) ? Infinity : value };

@@ -211,20 +211,16 @@ export class Search {
   private stepRules(local: LocalModel, found: Found, leastRank: number): StepRules {
     const { design } = this;
     const { point } = found;
-    const inflations = new Map<Part, number>();
     const effects = dependentBlocks(design.data.response) && designEffects(local, point, design);
     const excess = this.excess(found);
     const penalty = latticePenalty(point) / point.intercept.length;
     const dispersion = (): number =>
       design.data.loss.quadratic ? this.profiled(local.penalisedSquares + penalty) : found.dispersion;
-    let inflationOf: ((part: Part) => number) | undefined;
+    const uneven = effects ? undefined : varianceInflation(point.sample());
     return {
       dispersion: (part) => dispersion() * excess * (effects?.get(part) ?? 1),
-      inflation(part) {
-        if (effects) return 1;
-        if (!inflations.has(part)) inflations.set(part, (inflationOf ??= varianceInflation(point.sample()))(part));
-        return inflations.get(part)!;
-      },
+      inflation: (part) => uneven?.of(part) ?? 1,
+      mostInflation: uneven?.most ?? 1,
       prices: () => new Prices(local.variances.keys(), point.lattices.keys(), this.market(leastRank, 0)),
       restraint: this.restraint,
       mostAdded: Math.max(6, found.variances.size),

@@ -9,6 +9,8 @@ export interface StepRules {
   dispersion(part: Part): number;
   /** By how much a part's scores are discounted when it is weighed against its price. */
   inflation(part: Part): number;
+  /** No part's inflation is more than this. */
+  readonly mostInflation: number;
   prices(): Prices;
   readonly restraint: number;
   readonly mostAdded: number;
@@ -44,12 +46,11 @@ function addParts(local: LocalModel, rules: StepRules, allowed: number): number 
   let prices = rules.prices();
   let added = 0;
   const weigh = (part: Part): { part: Part; surplus: number; at: number } => {
-    const { gain } = bestVariance(
-      local.spectrum(part),
-      rules.dispersion(part) * rules.inflation(part),
-      rules.restraint,
-    );
-    return { part, surplus: gain - prices.of(part, false), at: added };
+    const spectrum = local.spectrum(part);
+    const surplusAt = (inflation: number): number =>
+      bestVariance(spectrum, rules.dispersion(part) * inflation, rules.restraint).gain - prices.of(part, false);
+    const atBest = surplusAt(1);
+    return { part, surplus: atBest > SLACK ? surplusAt(rules.inflation(part)) : atBest, at: added };
   };
   let queue = allowed > 0 ? local.pool.filter((part) => !local.variances.has(part)).map(weigh) : [];
   while (queue.length > 0 && added < allowed && local.variances.size < rules.mostParts) {
@@ -85,10 +86,10 @@ function reviseParts(local: LocalModel, rules: StepRules): { dropped: number; ga
     const spectrum = local.spectrum(part);
     const dispersion = rules.dispersion(part);
     const { variance, gain } = bestVariance(spectrum, dispersion, restraint);
-    const inflation = rules.inflation(part);
-    const discounted = inflation === 1 ? gain : bestVariance(spectrum, dispersion * inflation, restraint).gain;
+    const paysAt = (inflation: number): boolean =>
+      bestVariance(spectrum, dispersion * inflation, restraint).gain >= prices.of(part, true) - SLACK;
     const rise = gain - gainAt(spectrum, current, dispersion, restraint);
-    if (variance === 0 || discounted < prices.of(part, true) - SLACK) {
+    if (variance === 0 || !(paysAt(rules.mostInflation) || paysAt(rules.inflation(part)))) {
       local.setVariance(part, 0);
       prices = rules.prices();
       dropped++;
