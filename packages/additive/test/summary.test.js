@@ -150,8 +150,9 @@ test('long lists and long names are cut', () => {
     );
     return modelOf({ ...Object.fromEntries(names.map((name) => [name, x])), y }, {}, [0], terms).summary();
   }
-  expect(summary(40)).not.toContain('more term');
-  expect(summary(42)).toMatch(/\n38n{38} .*\n39n{37}… .*\nand 2 more terms\n/);
+  expect(summary(10)).not.toContain('smaller term');
+  expect(summary(42)).toMatch(/\n8n{39} .*\n9n{38}… .*\nand 32 smaller terms, of importance 2.65 or less: 10n{38}, /);
+  expect(summary(42)).toMatch(/, 29n{38}, …\n/);
 });
 
 test('numbers have three digits, and tables line up', () => {
