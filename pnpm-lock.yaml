@@ -44,6 +44,9 @@ importers:
       publint:
         specifier: ^0.3.25
         version: 0.3.25
+      rollup:
+        specifier: ^4.71.1
+        version: 4.71.1
       turbo:
         specifier: ^2.11.14
         version: 2.11.14
@@ -428,10 +431,6 @@ importers:
         version: link:../kernel
 
   packages/numerics:
-    dependencies:
-      ml-matrix:
-        specifier: ^6.15.1
-        version: 6.15.1
     devDependencies:
       '@summand/kernel':
         specifier: workspace:^

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { printable, SummandError } from '@summand/kernel';
 import { CommanderError, type Command } from 'commander';
 import { helpLayout } from './help.js';
-import { modulesIn } from './modules.js';
+import { modulesIn, namesIn } from './modules.js';
 import { Program } from './program.js';
 
 /** Each file in `commands` exports one of these as `register`. */
@@ -24,7 +24,8 @@ export async function main(args: readonly string[]): Promise<number> {
     .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
     .exitOverride();
   try {
-    for (const { register } of (await modulesIn<{ register: Register }>('commands')).values()) await register(program);
+    const commands = await modulesIn<{ register: Register }>('commands', commandsFor(args[0]));
+    for (const { register } of commands.values()) await register(program);
     await program.parseAsync(args, { from: 'user' });
     return 0;
   } catch (error) {
@@ -36,4 +37,11 @@ export async function main(args: readonly string[]): Promise<number> {
     if (!(error instanceof SummandError) || ['numerical-failure', 'unavailable'].includes(error.code)) return 1;
     return error.code === 'aborted' ? INTERRUPTED : 2;
   }
+}
+
+/** Only the help, and the hint for a misspelt command, need every command. */
+function commandsFor(first: string | undefined): string[] {
+  if (first === '--version' || first === '-V') return [];
+  const names = namesIn('commands');
+  return first !== undefined && names.includes(first) ? [first] : names;
 }

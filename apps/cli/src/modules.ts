@@ -1,17 +1,20 @@
 import { readdirSync } from 'node:fs';
 
-/**
- * Imports every module of a folder, by name. A new command or method is one new file. To keep the start quick, each
- * imports its package only when it runs.
- */
-export async function modulesIn<T>(folder: 'commands' | 'methods' | 'plugins' | 'tests'): Promise<Map<string, T>> {
-  const root = new URL(`./${folder}/`, import.meta.url);
-  const names = readdirSync(root)
+/** A new command or method is one new file. To keep the start quick, each imports its package only when it runs. */
+type Folder = 'commands' | 'methods' | 'plugins' | 'tests';
+
+export function namesIn(folder: Folder): string[] {
+  return readdirSync(new URL(`./${folder}/`, import.meta.url))
     .filter((file) => file.endsWith('.js'))
-    .sort();
-  return new Map(
-    await Promise.all(
-      names.map(async (file) => [file.slice(0, -3), (await import(new URL(file, root).href)) as T] as const),
-    ),
-  );
+    .sort()
+    .map((file) => file.slice(0, -3));
+}
+
+/** Imports the modules of a folder, by name: all of them, unless some are named. */
+export async function modulesIn<T>(
+  folder: Folder,
+  names: readonly string[] = namesIn(folder),
+): Promise<Map<string, T>> {
+  const load = async (name: string): Promise<[string, T]> => [name, (await import(`./${folder}/${name}.js`)) as T];
+  return new Map(await Promise.all(names.map(load)));
 }

@@ -8,8 +8,9 @@ type PluginSource = Pick<FitMethod, 'plugins'>;
 
 const BINARY_TABLE = /\.(xlsx|parquet|arrow|feather|gz)$/i;
 
-export async function fitMethods(): Promise<Map<string, FitMethod>> {
-  return new Map([...(await modulesIn<{ method: FitMethod }>('methods'))].map(([name, { method }]) => [name, method]));
+export async function fitMethods(names?: readonly string[]): Promise<Map<string, FitMethod>> {
+  const modules = await modulesIn<{ method: FitMethod }>('methods', names);
+  return new Map([...modules].map(([name, { method }]) => [name, method]));
 }
 
 /** Every built-in plugin, then those of `--plugin`. */
@@ -64,7 +65,7 @@ export async function builtInPlugins(method?: string): Promise<Plugin[]> {
   const [{ standardPlugin }, { additivePlugin }, methods] = await Promise.all([
     import('@summand/standard'),
     import('@summand/additive'),
-    fitMethods(),
+    fitMethods(method === undefined ? undefined : [method]),
   ]);
   const sources =
     method === undefined

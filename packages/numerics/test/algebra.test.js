@@ -8,6 +8,7 @@ import {
   randomGamma,
   randomPoisson,
   setBackend,
+  symmetricEigen,
 } from '@summand/numerics';
 import fc from 'fast-check';
 import { Matrix, solve } from 'ml-matrix';
@@ -77,4 +78,23 @@ test('a fork does not depend on how much of its parent was used', () => {
   used.uniform();
   expect(used.fork(1).uniform()).toBe(fresh.fork(1).uniform());
   expect(fresh.fork(1).uniform()).not.toBe(fresh.fork(2).uniform());
+});
+
+test('eigenvectors are orthonormal and give the matrix back, at any rank and scale', () => {
+  const sizes = fc.integer({ min: 1, max: 20 });
+  const property = fc.property(sizes, sizes, fc.constantFrom(0, 1e-200, 1, -1, 1e200), (size, rank, unit) => {
+    const random = createRandom(size + rank);
+    const a = new Float64Array(rank * size).map(() => Math.round(random.normal()));
+    const matrix = Matrix.from1DArray(size, size, crossProduct(a, a, rank)).mul(unit);
+    const { values, vectors } = symmetricEigen(Float64Array.from(matrix.to1DArray()), size);
+    const rows = Matrix.from1DArray(size, size, vectors);
+    const rebuilt = rows
+      .transpose()
+      .mmul(Matrix.diag([...values]))
+      .mmul(rows);
+    expect(values).toEqual(values.toSorted((x, y) => x - y));
+    expect(rebuilt.sub(matrix).abs().max()).toBeLessThanOrEqual(1e-12 * Math.abs(unit));
+    expect(rows.mmul(rows.transpose()).sub(Matrix.eye(size)).abs().max()).toBeLessThan(1e-13);
+  });
+  fc.assert(property, { seed: 1, numRuns: 100 });
 });

@@ -1,5 +1,5 @@
 // What an example may import: the built packages, and a stand-in for reading the example tables from disk.
-const packages = import.meta.glob<object>(['../../../../packages/*/dist/index.js', '!**/cluster/**']);
+const packages = import.meta.glob<object>(['../../../../packages/*/dist/modules/index.js', '!**/cluster/**']);
 const tables = import.meta.glob<string>('../../../../data/*.csv', { query: '?url', import: 'default', eager: true });
 
 export async function importModule(name: string): Promise<object> {
@@ -13,7 +13,7 @@ export async function importModule(name: string): Promise<object> {
       readFileChunks: fromFile(readChunks),
     };
   }
-  const load = packages[`../../../../packages/${name.replace(/^@summand\//, '')}/dist/index.js`];
+  const load = packages[`../../../../packages/${name.replace(/^@summand\//, '')}/dist/modules/index.js`];
   if (!load) throw new Error(`An example can import only Summand's packages, and ${name} is not one.`);
   return load();
 }

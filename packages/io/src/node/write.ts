@@ -1,5 +1,4 @@
 // Where a path leads, and writing there without harm to what it holds.
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import {
   accessSync,
@@ -132,7 +131,7 @@ async function replaceByPieces(
 }
 
 function draftFor(path: string): string {
-  return join(dirname(path), `summand-${randomUUID()}.tmp`);
+  return join(dirname(path), `summand-${crypto.randomUUID()}.tmp`);
 }
 
 /** A draft is private until it has the mode of the file that it replaces. */
