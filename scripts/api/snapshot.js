@@ -47,16 +47,19 @@ function declarations({ home, file }, program) {
 /** Each command's usage, flags and methods, without their descriptions. */
 function commandLine(checkout, words) {
   const [usage, ...sections] = run('node', ['apps/cli/bin/summand.js', ...words, '--help'], checkout).split('\n\n');
-  const listed = (title) =>
-    [...(sections.find((section) => section.startsWith(title)) ?? '').matchAll(/^ {2}(\S+(?: \S+)*)/gm)].map(
-      ([, item]) => item,
-    );
-  const commands = listed('Commands:')
+  const listed = (titles) =>
+    sections
+      .filter((section) => titles.test(section))
+      .flatMap((section) => [...section.matchAll(/^ {2}(\S+(?: \S+)*)/gm)].map(([, item]) => item));
+  // The first page lists its commands under several headings.
+  const commands = listed(words.length === 0 ? /^(?!Options:|Examples:)/ : /^Commands:/)
     .map((item) => item.split(' ')[0])
     .filter((name) => name !== 'help');
-  const methods = listed('Methods:').map((item) => `method ${item.split(' ')[0]}`);
+  if (words.length === 0) commands.sort();
+  const flags = listed(/^/).filter((item) => item.startsWith('-'));
+  const methods = listed(/^Methods:/).map((item) => `method ${item.split(' ')[0]}`);
   return [
-    `${[usage, ...listed('Options:'), ...methods].join('\n  ')}\n`,
+    `${[usage, ...flags, ...methods].join('\n  ')}\n`,
     ...commands.map((name) => commandLine(checkout, [...words, name])),
   ].join('\n');
 }
