@@ -33,3 +33,4 @@ export type { Baseline } from './model/saved.js';
 export { chancesOf, expectedOf } from './calibration/limits.js';
 export { spanOf } from './model/grid.js';
 export { unusualRows } from './model/voids.js';
+export { turningPoints } from './model/summary.js';

@@ -3,3 +3,5 @@ export { outcomeOf, positiveOf } from './outcome.js';
 export { checksOf, checksOn, type Checks } from './checks.js';
 export { classScores } from './classes.js';
 export { valueText } from './value-text.js';
+export { measureOf } from './measure.js';
+export { capital } from './score-text.js';

@@ -27,7 +27,7 @@ export function effectScale(model: AdditiveModel, output: number = 0): EffectSca
     const subject = ratioSubject(model, scale.slice(4));
     return { isRatio: true, subject, label: `times ${subject}`, ruler: ratioTicks, text: ratioText };
   }
-  const target = model.outputs && !model.classes && predictors.length < 2 ? 'each target' : targetName(model);
+  const target = model.outputs && !model.classes && predictors.length < 2 ? 'each target' : predictedName(model);
   const subject = scale ? `the ${scale} for ${model.classes?.length === 2 ? className(model, 1) : target}` : target;
   return { isRatio: false, subject, label: `added to ${subject}`, ruler: numberTicks, text: signedText };
 }
@@ -38,9 +38,11 @@ export function className(model: AdditiveModel, k: number): string {
   return SAYS_LITTLE.test(label) ? `${targetName(model)} = ${label}` : label;
 }
 
-/** Whether the model's predictors have scales of their own, as a mean and a spread do. */
-export function hasSeveralScales({ loss }: AdditiveModel): boolean {
-  return (loss.predictors?.length ?? 0) > 1;
+/** The target, or the quantile of it that is predicted. */
+export function predictedName(model: AdditiveModel, name: string = targetName(model)): string {
+  const tau = model.loss.options?.tau;
+  if (typeof tau !== 'number') return name;
+  return `the ${tau === 0.5 ? 'median' : `${numberText(100 * tau)}% quantile`} of ${name}`;
 }
 
 function targetName({ target }: AdditiveModel): string {

@@ -12,7 +12,7 @@ export { plotGraph, type PlottedGraph } from './graph.js';
 export { plotNetwork, type NetworkPlotOptions, type PlottedNetwork } from './network.js';
 export { plotPath, plotTuning } from './path.js';
 export type { PlotSize } from './size.js';
-export { htmlReport, type ReportOptions } from './report.js';
+export { htmlReport, type ReportOptions } from './report/report.js';
 export { plotHarmonization, plotPooling, type PlottedHarmonization, type PlottedPooling } from './sites.js';
 export { plotExplanation, plotImportance, type ExplanationOptions } from './terms.js';
 export { plotScores, type PlottedScreening } from './scores.js';

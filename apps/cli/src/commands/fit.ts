@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { ReadOptions } from '@summand/io';
 import {
   checkChoice,
@@ -108,7 +109,11 @@ export const register: Register = async (program) => {
     if (flags.out !== undefined) writeWholeFile(flags.out, `${JSON.stringify(model)}\n`);
     if (flags.report !== undefined) {
       const { htmlReport } = await import('@summand/plot');
-      writeWholeFile(flags.report, htmlReport(model, { data: table, warnings: table.warnings }));
+      const name = file === '-' ? 'standard input' : basename(file);
+      writeWholeFile(
+        flags.report,
+        htmlReport(model, { data: table, warnings: [...table.warnings, ...warnings], file: name }),
+      );
     }
     report(flags, {
       text: () => [model.summary(), ...notes].join('\n'),

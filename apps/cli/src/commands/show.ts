@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { describeModel } from '../describe-model.js';
 import { repeatedFlag } from '../flag-values.js';
 import type { Register } from '../main.js';
@@ -26,7 +27,7 @@ export const register: Register = (program) => {
           import('@summand/plot'),
           import('@summand/io/node'),
         ]);
-        writeWholeFile(flags.report, htmlReport(model));
+        writeWholeFile(flags.report, htmlReport(model, { file: basename(saved) }));
       }
       report(flags, {
         text: () => model.summary(),

@@ -1,5 +1,6 @@
 // One prediction for each of many training rows, by fits that had not seen it. They calibrate a model, and check it.
-import { takeRows, type TrainingData } from '../data/prepare.js';
+import type { SetAside } from '../data/predictors.js';
+import { takeRows, type PreparedData, type TrainingData } from '../data/prepare.js';
 import type { AdditiveFit } from '../fit.js';
 import { canCalibrate, leaveOneOut, thinned, type HeldOut } from './held-out.js';
 
@@ -13,6 +14,7 @@ export interface UnseenRows extends HeldOut {
 export interface FitRecord {
   /** The columns that could have entered. */
   readonly candidates: readonly string[];
+  readonly setAside: readonly SetAside[];
   /** `data` has the targets of the rows, and no column but an offset. */
   readonly unseen?: Omit<UnseenRows, 'rows'> & { readonly data: TrainingData };
 }
@@ -31,11 +33,15 @@ export function unseenRows(all: TrainingData, fit: AdditiveFit, heldOut?: readon
   return { ...gather([standIn], outputs), widening: standIn.widening, isApproximate: true };
 }
 
-export function recordOf(all: TrainingData, candidates: readonly string[], unseen?: UnseenRows): FitRecord {
-  if (!unseen || unseen.rows.length < 2) return { candidates };
+export function recordOf(
+  all: TrainingData & Pick<PreparedData, 'predictors' | 'setAside'>,
+  unseen?: UnseenRows,
+): FitRecord {
+  const columns = { candidates: all.predictors, setAside: all.setAside ?? [] };
+  if (!unseen || unseen.rows.length < 2) return columns;
   const { rows, ...predictions } = unseen;
   const { table, response, loss, offset } = takeRows(all, rows, all.offset === undefined ? [] : [all.offset]);
-  return { candidates, unseen: { ...predictions, data: { table, response, loss, offset } } };
+  return { ...columns, unseen: { ...predictions, data: { table, response, loss, offset } } };
 }
 
 /** The folds as one, without any row whose predictor is not finite. */

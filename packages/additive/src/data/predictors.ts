@@ -14,17 +14,24 @@ import { checkFinite, hasMissing, levelCounts } from './values.js';
 /** Stands for a missing value on the scale from 0 to 1, where a column and its mirror image must look alike. */
 const MISSING = 0.5;
 
+/** Columns that could not enter a model, and why, as a sentence for a report. */
+export interface SetAside {
+  readonly columns: readonly string[];
+  readonly reason: string;
+}
+
 export function usablePredictors(
   table: Table,
   candidates: readonly string[],
   named: readonly string[],
   sourceRows: Int32Array,
   warnings: string[],
-): string[] {
+): { predictors: string[]; setAside: SetAside[] } {
   const probe = centredProbe(table.rowCount);
   const asked = new Set(named);
   const byPrint = new Map<number, Column[]>();
-  const [constant, identifiers, copies, kept]: string[][] = [[], [], [], []];
+  const [constant, identifiers, kept]: string[][] = [[], [], []];
+  const originals = new Map<string, string>();
   // Columns that the user named come first, so that of two copies it is the other that goes.
   for (const name of [
     ...candidates.filter((name) => asked.has(name)),
@@ -39,12 +46,13 @@ export function usablePredictors(
     const key = Math.fround(print);
     const original = asked.has(name) ? undefined : byPrint.get(key)?.find((other) => isCopy(other, column));
     if (!asked.has(name) && column.type === 'factor' && isIdentifier(column)) identifiers.push(name);
-    else if (original) copies.push(`${quote(name)} repeats ${quote(original.name)}`);
+    else if (original) originals.set(name, original.name);
     else {
       kept.push(name);
       byPrint.set(key, [...(byPrint.get(key) ?? []), column]);
     }
   }
+  const copies = [...originals].map(([name, original]) => `${quote(name)} repeats ${quote(original)}`);
   const losses = [
     constant.length > 0 && `Left out as constant or empty: ${quoteAll(constant)}.`,
     identifiers.length > 0 &&
@@ -56,7 +64,12 @@ export function usablePredictors(
     throw new SummandError('invalid-data', ['There is no column to predict from.', ...losses].join(' '));
   warnings.push(...losses);
   const isKept = new Set(kept);
-  return candidates.filter((name) => isKept.has(name));
+  const setAside = [
+    { columns: constant, reason: 'Constant or empty.' },
+    { columns: identifiers, reason: 'An identifier: most rows have a label of their own.' },
+    ...[...originals].map(([name, original]) => ({ columns: [name], reason: `A duplicate of ${quote(original)}.` })),
+  ];
+  return { predictors: candidates.filter((name) => isKept.has(name)), setAside };
 }
 
 /** Fixed random numbers that sum to zero. The product of a column with them does not see a shift. */

@@ -15,7 +15,7 @@ import {
 } from '@summand/kernel';
 import { Likelihood, type Accepts } from '@summand/solver/internal';
 import { readDependence, unnamedGroups } from './dependence.js';
-import { usablePredictors } from './predictors.js';
+import { usablePredictors, type SetAside } from './predictors.js';
 import { specialValues } from './special-values.js';
 import { codeEvents, codeTarget, type Family } from './target.js';
 import { trainingTable } from './training-table.js';
@@ -82,6 +82,8 @@ export interface TrainingData {
 export interface PreparedData extends TrainingData {
   /** The names of the columns that may enter the model. */
   readonly predictors: readonly string[];
+  /** @internal The other columns, but for the target. */
+  readonly setAside?: readonly SetAside[];
   /** For each row used, its position in the user's table. A row with a count is used several times. */
   readonly sourceRows: Int32Array;
   readonly sourceRowCount: number;
@@ -117,14 +119,37 @@ export function prepareData(data: TableInput, options: DataOptions, settings: Pr
   const reserved = roles.filter((role) => typeof role === 'string');
   const warnings = [...rows.warnings];
   const candidates = candidateNames(source, options, reserved);
-  const predictors = usablePredictors(rows.table, candidates, settings.named ?? [], rows.sourceRows, warnings);
+  const { predictors, setAside } = usablePredictors(
+    rows.table,
+    candidates,
+    settings.named ?? [],
+    rows.sourceRows,
+    warnings,
+  );
   warnings.push(...inferenceWarnings(source.select([...new Set([...reserved, ...predictors])]).columns));
   checkBins(rows.table, time === undefined ? reserved : [...reserved, time], predictors, warnings);
   const isIndependent = (groups ?? time) === undefined && rows.response.weightsAre !== 'counts';
   const grouped = isIndependent && unnamedGroups(rows.table, predictors);
   if (grouped) warnings.push(grouped);
   const table = markCodes(rows.table, predictors, settings.levelsForCodes ?? false, warnings);
-  return { ...rows, table, predictors, warnings };
+  return { ...rows, table, predictors, setAside: [...notOffered(source, options, candidates), ...setAside], warnings };
+}
+
+/** The columns that the options give another part, or leave out. */
+function notOffered({ names }: Table, options: DataOptions, candidates: readonly string[]): SetAside[] {
+  const parts = [
+    [options.event, 'It marks the events.'],
+    [options.weights, 'It gives the weights of the rows.'],
+    [options.offset, 'It is the offset, which is added to each prediction as it is.'],
+    [options.groups, 'It names the groups of rows that belong together.'],
+    [options.time, 'It orders the rows in time.'],
+  ] as const;
+  const offered = new Set([...candidates, options.target]);
+  const others = names.filter((name) => !offered.has(name));
+  return [
+    ...parts.map(([part, reason]) => ({ columns: others.filter((name) => name === part), reason })),
+    { columns: others.filter((name) => parts.every(([part]) => name !== part)), reason: 'Left out on request.' },
+  ];
 }
 
 /** The part of {@link prepareData} that concerns the target and the rows. */

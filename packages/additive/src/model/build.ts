@@ -124,7 +124,7 @@ export function buildModel(data: PreparedData, fit: AdditiveFit, report: ModelRe
 
 /** The parts of a saved model that give it prediction intervals, or sets of labels, and the record that they rest on. */
 export function calibrationOf(
-  data: TrainingData & Pick<PreparedData, 'predictors'>,
+  data: TrainingData & Pick<PreparedData, 'predictors' | 'setAside'>,
   fit: AdditiveFit,
   heldOut?: readonly HeldOut[],
 ): Pick<SavedAdditive, 'calibration' | 'spreadInputs' | typeof RECORD> {
@@ -136,7 +136,7 @@ export function calibrationOf(
   return {
     calibration,
     spreadInputs: others.length > 0 ? spreadInputs : undefined,
-    [RECORD]: recordOf(data, data.predictors, unseen),
+    [RECORD]: recordOf(data, unseen),
   };
 }
 

@@ -167,7 +167,7 @@ function curve(model: Summarised, term: TermSummary, input: InputProfile): strin
 }
 
 /** The positions where a curve reverses by more than `least`. */
-function turningPoints(values: Float64Array, least: number): number[] {
+export function turningPoints(values: Float64Array, least: number): number[] {
   const turns: number[] = [];
   for (let k = 1, direction = 0, low = 0, high = 0; k < values.length; k++) {
     if (values[k] < values[low]) low = k;

@@ -7,6 +7,7 @@ import { numberText, textWidth } from '../text.js';
 import type { Tips } from '../tips.js';
 import { evenValues, seenValues, type Axis } from './axis.js';
 import { clampTo, rangeOf, runText, takeRun, type Panel, type Range, type Run, type Subject } from './panel.js';
+import { offSpikes, spikesOf } from './spikes.js';
 
 export interface Curves {
   readonly title: string;
@@ -32,28 +33,36 @@ const GAP = 22;
 
 export function curvePanel({ scale }: Subject, curves: Curves): Panel {
   const { title, note, axis, names } = curves;
-  const traced = trace(curves);
+  const atValues = (values: readonly number[]): Traced => ({
+    values,
+    runs: values.length > 0 ? curves.runsAt(values) : [],
+  });
+  const spikes = atValues(spikesOf(axis, curves.runsAt));
+  const traced = trace({ ...curves, runsAt: (values) => curves.runsAt(offSpikes(axis, values, spikes.values)) });
   const codes = [...(axis.input.special ?? []), ...(axis.input.missing ? [NaN] : [])];
-  const apart = { values: codes, runs: codes.length > 0 ? curves.runsAt(codes) : [] };
-  const runs = [...traced.runs, ...apart.runs];
+  const apart = atValues(codes);
+  const runs = [...traced.runs, ...spikes.runs, ...apart.runs];
   const slots = slotsOf(codes);
   const inset = slots.length > 0 ? GAP + slots[0].right + slots[0].width / 2 : 0;
   const tipText = (label: string, own: readonly Run[], at: number): string =>
     [label, ...own.map((run, k) => `${names ? `${names[k]}: ` : ''}${runText(run, at, scale)}`)].join('\n');
   const tips = (x: Placer): Tips => {
-    const { values, runs: own } = tipPoints(curves, traced);
     const end = x(axis.place(axis.span[1])) + inset;
-    const along = values.map((value, i) => [x(axis.place(value)), tipText(axis.text(value), own, i)] as const);
+    // Of tips at one place the first is shown, so spikes come before the curve.
+    const along = [spikes, tipPoints(curves, traced)].flatMap(({ values, runs: own }) =>
+      values.map((value, i) => [x(axis.place(value)), tipText(axis.text(value), own, i)] as const),
+    );
     return {
       across: [...along, ...slots.map(({ right, text }, i) => [end - right, tipText(text, apart.runs, i)] as const)],
     };
   };
   const legend = names?.map((label, k) => ({ label, colour: colourOf(k) }));
+  const spikeNote = spikes.values.length > 0 && 'A dot is a common value with an effect of its own.';
   return {
     runs,
     draw: (size, range = rangeOf(runs)) =>
       render(
-        { title, note, legend, tips },
+        { title, note: [note, spikeNote].filter(Boolean).join(' '), legend, tips },
         {
           x: { type: 'linear', domain: axis.span.map(axis.place), label: axis.title, insetRight: inset },
           y: { domain: range, label: scale.label, grid: true, insetBottom: 12, insetTop: 4 },
@@ -61,6 +70,7 @@ export function curvePanel({ scale }: Subject, curves: Curves): Panel {
           marks: [
             Plot.ruleY([0], { strokeOpacity: 0.4 }),
             ...curveMarks(curves, traced, range),
+            ...spikeMarks(axis, spikes, range),
             ...apartMarks(slots, apart.runs, range),
             rug(axis),
           ],
@@ -115,6 +125,21 @@ function curveMarks({ axis, reaches }: Curves, { values, runs }: Traced, range: 
       lower && Plot.areaY(held, { ...limits, fill: colourOf(k), fillOpacity: runs.length > 2 ? 0.12 : 0.2 }),
       held.length < all.length ? Plot.line(all, { ...line, strokeDasharray: '2,4', strokeOpacity: 0.6 }) : null,
       Plot.line(held, { ...line, strokeWidth: 2 }),
+    ];
+  });
+}
+
+function spikeMarks(axis: Axis, { values, runs }: Traced, range: Range): Plot.Markish[] {
+  const clamp = clampTo(range);
+  return runs.flatMap(({ estimate, lower, upper }, k) => {
+    const limits = {
+      y1: (_: number, at: number) => clamp(lower![at]),
+      y2: (_: number, at: number) => clamp(upper![at]),
+    };
+    return [
+      lower &&
+        Plot.ruleX(values, { x: axis.place, ...limits, stroke: colourOf(k), strokeWidth: 2, strokeOpacity: 0.5 }),
+      Plot.dot(values, { x: axis.place, y: (_, at) => clamp(estimate[at]), fill: colourOf(k), r: 3.5 }),
     ];
   });
 }
