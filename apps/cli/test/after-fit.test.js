@@ -11,7 +11,15 @@ const json = (...args) => JSON.parse(summand(...args, '--json').stdout);
 let fitted;
 
 beforeAll(() => {
-  fitted = json('fit', penguins, ...roles, '--method', 'gam', '--positive', 'Female', '--out', model);
+  const outputs = ['--out', model, '--report', file('report.html')];
+  fitted = json('fit', penguins, ...roles, '--method', 'gam', '--positive', 'Female', ...outputs);
+});
+
+test("the fit's report names its file without the folder, its class and the columns left out", () => {
+  const page = readFileSync(file('report.html'), 'utf8').replaceAll('&#34;', '"');
+  expect(page).toContain('From penguins.csv.');
+  expect(page).toContain('"sex" is "female"');
+  expect(page).toMatch(/"island", .*Left out on request/);
 });
 
 test('show repeats what the fit said, and writes its page', () => {
