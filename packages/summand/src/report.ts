@@ -4,7 +4,7 @@ import { quote, quoteAll } from '@summand/kernel';
 import type { Finished } from './finish.js';
 import type { Search } from './search/search.js';
 import type { Stability } from './stability.js';
-import { standIns } from './stand-ins.js';
+import { offsettingTerms, standIns } from './correlated.js';
 import type { Recipe } from './recipes.js';
 
 const MOST_NOTED = 5;
@@ -36,6 +36,11 @@ export function describe(search: Search, finished: Finished, recipe: Recipe, sta
   );
   const swaps = [...alike].slice(0, MOST_NOTED).map(([name, others]) => `${quoteAll(others, 4)} for ${quote(name)}`);
   if (swaps.length > 0) notes.push(`Near duplicates that were left out, and could stand in: ${swaps.join('; ')}.`);
+  const offsetting = terms.length > 1 ? offsettingTerms(design.data.table, finished.fit) : undefined;
+  if (offsetting)
+    notes.push(
+      `${offsetting.names.map((name) => quote(name)).join(' and ')} offset each other in these rows: their sum has ${Math.round(100 * offsetting.share)}% of the importance of the smaller. Read them together.`,
+    );
   if (stability) notes.push(...describeStability(stability));
   return {
     method: 'auto',

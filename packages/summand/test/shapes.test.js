@@ -171,6 +171,32 @@ test('of two near duplicates one is kept, and the other is named', async () => {
   expect(details.standIns).toEqual({ [selected[0]]: [selected[0] === 'size' ? 'copy' : 'size'] });
 });
 
+test('a main effect that comes wholly from a pair has a band', async () => {
+  const data = simulate(500, 1, (random) => {
+    const x = random.normal();
+    const z = 0.6 * x + 0.8 * random.normal();
+    return { x, z, truth: 3 * sin(x) * sin(z) };
+  });
+  const model = await fitTo(data);
+  expect(model.summary()).toMatch(/\nx +nonlinear +– /);
+  const { estimate, upper } = model.effect('x');
+  // No mean of 500 rows with a noise of 1 is known better than this.
+  expect(Math.min(...upper.map((limit, i) => limit - estimate[i]))).toBeGreaterThan(1.96 / sqrt(500));
+});
+
+test.each([
+  [-1, true],
+  [1, false],
+])('terms of correlated columns are named if they offset each other: sign %i', async (sign, isNamed) => {
+  const data = simulate(400, 0.1, (random) => {
+    const whole = random.uniform();
+    const part = whole + 0.1 * random.normal();
+    return { whole, part, truth: 5 * (whole + sign * part) };
+  });
+  const summary = (await fitTo(data, { columns: ['whole', 'part'] })).summary();
+  expect(/"\w+" and "\w+" offset each other in these rows: their sum has 3\d%/.test(summary)).toBe(isNamed);
+});
+
 test.each([
   [{ increasing: ['g'] }, /"g" holds labels/],
   [{ increasing: ['x'], decreasing: ['x'] }, /only one of/],

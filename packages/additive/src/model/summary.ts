@@ -84,7 +84,7 @@ function termTable(model: Summarised): string[] {
   const rows = listed.map((term) => [
     printable(term.name.length > 40 ? `${term.name.slice(0, 39)}…` : term.name),
     term.kind,
-    term.degreesOfFreedom.toFixed(1),
+    term.degreesOfFreedom === 0 && term.importance > 0 ? '–' : term.degreesOfFreedom.toFixed(1),
     formatNumber(term.importance),
     shape(model, term),
   ]);

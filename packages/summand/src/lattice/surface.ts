@@ -42,7 +42,9 @@ export function pureSurfaces(
       const shapeOf: MainShape = (variable) =>
         surfaces.get(nameOf([variable]))?.grid.depths[0] ? 'free' : mainShape(variable);
       const pairs = sides < 3 ? [] : whole.pairs().filter(({ variables }) => surfaces.has(nameOf(variables)));
-      for (const moved of whole.takeOut([...(sides > 1 ? whole.mains(shapeOf) : []), ...pairs]))
+      const isNew = ({ variables }: Grid): boolean =>
+        !surfaces.has(nameOf(variables)) && mainShape(variables[0]) === 'absent';
+      for (const moved of whole.takeOut([...(sides > 1 ? whole.mains(shapeOf) : []), ...pairs], isNew))
         surfaces.set(nameOf(moved.grid.variables), added(surfaces.get(nameOf(moved.grid.variables)), moved));
       addScaled(shifts, 1, whole.takeOutMeans());
       if (whole.isEmptied) surfaces.delete(nameOf(surface.grid.variables));
@@ -169,7 +171,7 @@ class Purifier {
   }
 
   /** By backfitting. Its few sweeps leave alone what two nearly equal columns could only hold by cancelling. */
-  takeOut(grids: readonly Grid[]): Surface[] {
+  takeOut(grids: readonly Grid[], isNew: (grid: Grid) => boolean): Surface[] {
     const projections = grids.map((grid) => this.#projection(grid));
     const moved = grids.map((grid) => new Float64Array(this.#runs.length * grid.size));
     for (let sweep = 0, taken = Infinity; sweep < SWEEPS && taken > SETTLED * this.#squaresBefore; sweep++) {
@@ -183,14 +185,15 @@ class Purifier {
         }),
       );
     }
-    // The largest grid answers for the errors of a surface that is gone.
+    // The largest grid answers for a surface that is gone. It, and a term that has no errors of its own, take the
+    // average of the surface's errors, which is no less than the error of the average.
     const heir = this.isEmptied ? lowest(grids.map(({ size }) => -size)) : -1;
     const { errors, degreesOfFreedom, grid: own } = this.surface;
     return grids.map((grid, j) => ({
       grid,
       values: moved[j],
       errors:
-        j === heir
+        j === heir || isNew(grid)
           ? join(columnsOf(errors, own.size).map((run) => projections[j].fit(run).values.map(Math.abs)))
           : new Float64Array(moved[j].length),
       degreesOfFreedom: j === heir ? degreesOfFreedom : 0,
