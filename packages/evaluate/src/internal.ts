@@ -1,5 +1,5 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
-export { outcomeOf, positiveOf } from './outcome.js';
+export { outcomeOf, positiveOf, type Outcome } from './outcome.js';
 export { checksOf, checksOn, type Checks } from './checks.js';
 export { classScores } from './classes.js';
 export { valueText } from './value-text.js';

@@ -2,6 +2,7 @@
 import * as Plot from '@observablehq/plot';
 import { formatNumber } from '@summand/additive';
 import { checkChoice, checkKeys, quote, SummandError } from '@summand/kernel';
+import type { EffectScale } from './effect-scale.js';
 import { CONTRAST, labelledRows, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
 import { shorten } from './text.js';
@@ -61,14 +62,19 @@ export function plotAnovaTerm({ terms }: PlottedDecomposition, name: string, siz
       'incompatible',
       `The term ${quote(name)} has more than two columns or classes, and cannot be drawn.`,
     );
-  return term.columns.length === 1 ? curve(term, size) : surface(term, size);
+  return drawTerm(term, size);
+}
+
+/** Without `scale`, nothing is known of the function's units. */
+export function drawTerm(term: Term, size: PlotSize, scale?: EffectScale): string {
+  return term.columns.length === 1 ? curve(term, size, scale) : surface(term, size, scale);
 }
 
 export function isDrawable({ grid, values }: Term): boolean {
   return grid.length <= 2 && values.length === grid.reduce((count, { length }) => count * length, 1);
 }
 
-function curve({ name, grid: [axis], values, deviations }: Term, size: PlotSize): string {
+function curve({ name, grid: [axis], values, deviations }: Term, size: PlotSize, scale?: EffectScale): string {
   const points = axis.map((x, k) => ({
     x,
     y: values[k],
@@ -86,8 +92,9 @@ function curve({ name, grid: [axis], values, deviations }: Term, size: PlotSize)
   return render(
     { title: name },
     {
-      x: { label: null, ...(isFactor ? { type: 'point', domain: axis, tickFormat: tickText } : { ticks: 5 }) },
-      y: { label: 'effect', grid: true },
+      x: { label: name, ...(isFactor ? { type: 'point', domain: axis, tickFormat: tickText } : { ticks: 5 }) },
+      y: { label: scale?.label ?? 'effect', grid: true },
+      rulers: { y: scale?.ruler },
       marks: [Plot.ruleY([0], { strokeOpacity: 0.4 }), ...marks],
     },
     size,
@@ -95,7 +102,7 @@ function curve({ name, grid: [axis], values, deviations }: Term, size: PlotSize)
 }
 
 /** Cells are equal in size, so each axis runs by quantile. */
-function surface({ name, columns, grid, values }: Term, size: PlotSize): string {
+function surface({ name, columns, grid, values }: Term, size: PlotSize, scale?: EffectScale): string {
   const reach = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
   const [x, y] = grid.map((axis, k): Plot.ScaleOptions => ({
     type: 'band',
@@ -113,11 +120,11 @@ function surface({ name, columns, grid, values }: Term, size: PlotSize): string 
     fillOpacity: (value) => Math.round((100 * Math.abs(value)) / reach) / 100,
   });
   const legend = [
-    { label: `−${formatNumber(reach)}`, colour: MAIN },
-    { label: `+${formatNumber(reach)}`, colour: CONTRAST },
+    { label: scale?.text(-reach) ?? `−${formatNumber(reach)}`, colour: MAIN },
+    { label: scale?.text(reach) ?? `+${formatNumber(reach)}`, colour: CONTRAST },
   ];
   return render(
-    { title: name, legend },
+    { title: name, note: scale && `Colour: ${scale.label}.`, legend },
     { x, y: { ...y, reverse: true }, marginLeft: 70, opacity: { type: 'identity' }, marks: [cells] },
     size,
   );

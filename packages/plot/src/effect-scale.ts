@@ -3,6 +3,9 @@ import type { AdditiveModel } from '@summand/additive';
 import { numberText, shorten } from './text.js';
 import { logarithmTicks, numberTicks, type Ruler } from './ticks.js';
 
+/** What the words for a model's predictions depend on. */
+export type Described = Pick<AdditiveModel, 'target' | 'classes' | 'outputs' | 'loss'>;
+
 export interface EffectScale {
   /** Whether a contribution is the logarithm of a ratio. */
   readonly isRatio: boolean;
@@ -20,7 +23,7 @@ const SAYS_LITTLE = /^([-\d.]+|.|yes|no|true|false)$/i;
 const LONGEST_NAME = 40;
 
 /** The scale of the predictor at `output`. Classes and several targets share one. */
-export function effectScale(model: AdditiveModel, output: number = 0): EffectScale {
+export function effectScale(model: Described, output: number = 0): EffectScale {
   const { predictors = [], mean } = model.loss;
   const scale = predictors[predictors.length === 1 ? 0 : output]?.scale ?? (predictors.length === 0 && mean && 'score');
   if (scale && scale.startsWith('log ')) {
@@ -33,23 +36,23 @@ export function effectScale(model: AdditiveModel, output: number = 0): EffectSca
 }
 
 /** A class by a name that can stand alone: "Gentoo", but "churn = yes". */
-export function className(model: AdditiveModel, k: number): string {
+export function className(model: Described, k: number): string {
   const label = shorten(model.classes![k], LONGEST_NAME);
   return SAYS_LITTLE.test(label) ? `${targetName(model)} = ${label}` : label;
 }
 
 /** The target, or the quantile of it that is predicted. */
-export function predictedName(model: AdditiveModel, name: string = targetName(model)): string {
+export function predictedName(model: Described, name: string = targetName(model)): string {
   const tau = model.loss.options?.tau;
   if (typeof tau !== 'number') return name;
   return `the ${tau === 0.5 ? 'median' : `${numberText(100 * tau)}% quantile`} of ${name}`;
 }
 
-function targetName({ target }: AdditiveModel): string {
+function targetName({ target }: Described): string {
   return shorten(target, LONGEST_NAME);
 }
 
-function ratioSubject(model: AdditiveModel, quantity: string): string {
+function ratioSubject(model: Described, quantity: string): string {
   const { classes, outputs, loss } = model;
   if (loss.coupled || quantity.includes(' of ')) return `the ${quantity}`;
   if (classes && outputs) return `the relative ${quantity} of each class`;

@@ -104,3 +104,15 @@ test('a model of noise is called no better than guessing, and without data no ro
   expect(shown).toContain('It predicts no better than guessing.');
   expect([shown, hidden].map((report) => report.includes('<circle'))).toEqual([true, false]);
 });
+
+test('ordered classes are set beside guessing the share of each', async () => {
+  const data = simulate(300, (random) => {
+    const x = random.uniform();
+    return { x, y: ['low', 'medium', 'high'][Math.max(0, Math.min(2, Math.floor(3 * x + 0.3 * random.normal())))] };
+  });
+  const model = await fit(data, { target: 'y', family: 'ordinal' });
+  const shares = model.classes.map((label) => data.filter(({ y }) => y === label).length / data.length);
+  const entropy = shares.reduce((total, share) => total - share * Math.log(share), 0);
+  expect(model.statistics.nullDeviance).toBeCloseTo(2 * data.length * entropy, 8);
+  expect(numbersOf(htmlReport(model), /against (\S+) for always guessing the share/)[0]).toBeCloseTo(entropy, 2);
+});

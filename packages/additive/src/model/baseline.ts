@@ -1,8 +1,9 @@
 // What a model keeps of its training targets, so that a score can be set beside that of guessing.
-import { SummandError, type Response } from '@summand/kernel';
+import { SummandError, takeValues, type Response } from '@summand/kernel';
 import { dot, sum } from '@summand/numerics';
+import type { HeldOut } from '../calibration/held-out.js';
 import { likelihoodOf, type TrainingData } from '../data/prepare.js';
-import type { Baseline } from './saved.js';
+import type { Baseline, FitStatistics } from './saved.js';
 
 export function baselineOf(data: TrainingData): Baseline {
   const { loss, response, offset } = data;
@@ -19,6 +20,29 @@ export function averageOf({ values, weights, classes, extra = [] }: Response): n
   const shares = classes.map(() => 0);
   for (let i = 0; i < values.length; i++) shares[values[i]] += weights[i] / total;
   return shares;
+}
+
+/**
+ * Ordered classes have thresholds that were learned with the terms, and an intercept cannot make up for those. So a fit
+ * with no terms does worse than guessing the share of each class, which is the deviance to beat.
+ */
+export function againstShares<Statistics extends Pick<FitStatistics, 'nullDeviance' | 'testError'>>(
+  statistics: Statistics,
+  { loss, response, offset }: TrainingData,
+  heldOut: readonly HeldOut[] = [],
+): Statistics {
+  if (!loss.probabilities || !response.classes || offset !== undefined) return statistics;
+  const { values, weights } = response;
+  const shares = averageOf(response);
+  const deviances = values.map((label, i) => -2 * weights[i] * Math.log(shares[label]));
+  const tested = heldOut.length > 0 ? heldOut.flatMap(({ rows }) => [...rows]) : [...values.keys()];
+  const nullDeviance = sum(takeValues(deviances, tested)) / sum(takeValues(weights, tested));
+  const { testError } = statistics;
+  return {
+    ...statistics,
+    nullDeviance: sum(deviances),
+    ...(testError && { testError: { ...testError, nullDeviance } }),
+  };
 }
 
 function nullInterceptOf(data: TrainingData): number[] | undefined {

@@ -17,7 +17,7 @@ import type { PreparedData, TrainingData } from '../data/prepare.js';
 import { hasMissing, measured, usedLevels } from '../data/values.js';
 import { addTerm, termRows, type AdditiveFit, type FittedTerm, type TermKind, type TermRows } from '../fit.js';
 import { isStraight, withLine } from '../lines.js';
-import { baselineOf } from './baseline.js';
+import { againstShares, baselineOf } from './baseline.js';
 import { doubtsAbout } from './doubts.js';
 import { AdditiveModel } from './model.js';
 import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm, TermSummary } from './saved.js';
@@ -159,7 +159,7 @@ function statisticsOf(data: PreparedData, terms: readonly SavedTerm[], report: M
     }),
     ...(groups && { groupCount: new Set(groups).size }),
     ...((loss.dispersion ?? 1) !== 1 && { dispersion: loss.dispersion }),
-    ...report.statistics,
+    ...againstShares(report.statistics, data, report.heldOut),
     ...(least > 0 && {
       leastDeviance: least,
       testError: testError && {

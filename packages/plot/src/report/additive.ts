@@ -1,6 +1,6 @@
 // The sections of the report of an additive model.
 import type { AdditiveModel } from '@summand/additive';
-import { checksOf, type Checks } from '@summand/evaluate/internal';
+import { checksOf, checksOn, type Checks } from '@summand/evaluate/internal';
 import { toTableFor, type Table, type TableInput } from '@summand/kernel';
 import { checkPlots } from '../checks.js';
 import { sampleOf } from '../effects/axis.js';
@@ -12,9 +12,12 @@ import { escapeMarkup, numberText } from '../text.js';
 import { findingsOf, type Findings } from './findings.js';
 import { leftOutSection } from './left-out.js';
 import { aside, element, plotGrid, section } from './markup.js';
+import { unlessRefused } from './refusals.js';
 import { whatIfSection } from './what-if.js';
 
 const MOST_TERMS = 24;
+const SCALE_SWITCH =
+  '<input type="checkbox" id="own-scales"> <label for="own-scales">Give each plot its own scale</label>';
 
 /** `warnings` is the markup of their section. */
 export function additiveSections(
@@ -28,13 +31,22 @@ export function additiveSections(
   const checks = checksOf(model);
   const hasTerms = model.terms.length > 0;
   return [
-    findingsSection(findingsOf(model, sample, checks), hasTerms ? plotImportance(model, size) : ''),
+    findingsSection(
+      findingsOf(model, sample, checks ?? trainingChecks(model, table)),
+      hasTerms ? plotImportance(model, size) : '',
+    ),
     warnings,
     hasTerms ? effectsSection(model, sample, size) : '',
     whatIfSection(model, sample),
     checksSection(model, checks, table !== undefined, size),
     leftOutSection(model, table?.names),
   ];
+}
+
+/** For a method that holds no rows out. The model does not know which column gave any weights. */
+function trainingChecks(model: AdditiveModel, table: Table | undefined): Checks | undefined {
+  const { testError, weightsAre } = model.statistics;
+  return table && !testError && !weightsAre ? unlessRefused(() => checksOn(model, table)) : undefined;
 }
 
 function findingsSection({ subject, quality, effects, caveats }: Findings, importance: string): string {
@@ -59,7 +71,7 @@ function effectsSection(model: AdditiveModel, sample: Table | undefined, size: P
     aside(
       `Each plot shows what one term does to the prediction, against its average. The plots share a scale, so their sizes can be compared.${bands} Point at a plot, or tap it, for its values.`,
     ),
-    '<input type="checkbox" id="own-scales"> <label for="own-scales">Give each plot its own scale</label>',
+    plots.some((plot) => plot.startsWith('<div')) ? SCALE_SWITCH : '',
     plotGrid(plots),
   ]);
 }

@@ -1,7 +1,7 @@
 // The findings with which a report opens, as plain text.
 import type { AdditiveModel } from '@summand/additive';
 import { counted } from '@summand/additive/internal';
-import type { Checks } from '@summand/evaluate/internal';
+import { outcomeOf, type Checks } from '@summand/evaluate/internal';
 import { quote, type Table } from '@summand/kernel';
 import { leadingTerms } from '../effects/plot.js';
 import { inWords } from '../text.js';
@@ -22,14 +22,15 @@ const MOST_TOLD = 6;
 const MOST_NAMED = 3;
 
 export function findingsOf(model: AdditiveModel, sample: Table | undefined, checks: Checks | undefined): Findings {
-  const { terms } = model;
+  const { terms, target, classes, outputs, loss, statistics } = model;
+  const judged = { target, classes, outputs, loss, statistics, checks, outcome: outcomeOf(model) };
   const caveats = [
     terms.length > 0 && 'Each effect holds the other columns fixed. It is an association, and need not be a cause.',
-    sourceSentence(model, checks),
+    sourceSentence(judged),
   ];
   return {
-    subject: `${subjectSentence(model)} ${columnSentence(model)}`,
-    quality: qualitySentences(model, checks).join(' '),
+    subject: `${subjectSentence(judged)} ${columnSentence(model)}`,
+    quality: qualitySentences(judged),
     effects: leadingTerms(model, MOST_TOLD).map((term) => ({
       term: term.name,
       text: termSentence(model, term, sample),

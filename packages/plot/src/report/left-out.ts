@@ -41,6 +41,6 @@ export function leftOutSection(model: AdditiveModel, names: readonly string[] = 
     rows.length > MOST.reasons ? [...rows.slice(0, MOST.reasons - 2), ['…', '…'], ...rows.slice(-2)] : rows;
   return section('Columns left out', [
     rows.length > 0 ? table(['Columns', 'Why'], listed) : record ? '<p>None.</p>' : '',
-    record ? '' : aside('A saved model does not record every column that its fit left out.'),
+    record ? '' : aside('This model keeps no record of the other columns that its fit left out, or why.'),
   ]);
 }

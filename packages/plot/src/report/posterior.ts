@@ -1,17 +1,18 @@
 // The plots of the Bayesian models, which are not sums of fixed terms.
 import type { Model } from '@summand/kernel';
-import { isDrawable, plotAnovaTerm, plotStrengths, type PlottedDecomposition } from '../decomposition.js';
+import { drawTerm, isDrawable, plotStrengths, type PlottedDecomposition } from '../decomposition.js';
+import { effectScale, type Described, type EffectScale } from '../effect-scale.js';
 import { plotChains, plotInclusion, plotInteractions, type PlottedProcess, type PlottedTerms } from '../process.js';
 import type { PlotSize } from '../size.js';
 import { aside, plotGrid, section } from './markup.js';
 
-type Network = Model & PlottedTerms & { decomposition: PlottedDecomposition; selected: string[]; classes?: string[] };
+type Network = Model & PlottedTerms & { decomposition: PlottedDecomposition; selected: string[] };
 
 const MOST_PLOTS = 24;
 
-export function posteriorSections(model: Model, size: PlotSize): string[] {
+export function posteriorSections(model: Model, described: Described | undefined, size: PlotSize): string[] {
   if (model.method === 'additive-gp') return processSections(model as Model & PlottedProcess & PlottedTerms, size);
-  return model.method === 'bann' ? networkSections(model as Network, size) : [];
+  return model.method === 'bann' ? networkSections(model as Network, described && effectScale(described), size) : [];
 }
 
 function processSections(process: PlottedProcess & PlottedTerms, size: PlotSize): string[] {
@@ -24,11 +25,11 @@ function processSections(process: PlottedProcess & PlottedTerms, size: PlotSize)
   ];
 }
 
-function networkSections(network: Network, size: PlotSize): string[] {
-  const { decomposition, selected, classes } = network;
+function networkSections(network: Network, scale: EffectScale | undefined, size: PlotSize): string[] {
+  const { decomposition, selected } = network;
   const shown = decomposition.terms.filter((term) => selected.includes(term.name) && isDrawable(term));
-  const effects = shown.slice(0, MOST_PLOTS).map(({ name }) => plotAnovaTerm(decomposition, name, size));
-  const meaning = `What each term adds to the ${classes ? 'log odds' : 'prediction'}, with the columns varied independently. Bands are two standard deviations of an approximate posterior, and tend to be too narrow.`;
+  const effects = shown.slice(0, MOST_PLOTS).map((term) => drawTerm(term, size, scale));
+  const meaning = `What each term does to the prediction, with the columns varied independently. Bands are two standard deviations of an approximate posterior, and tend to be too narrow.`;
   return [
     section('Which columns matter', [
       aside('Strength is how much a term moves the prediction.'),

@@ -5,7 +5,7 @@ import { numberText } from '../text.js';
 import { showTips } from '../tips.js';
 import { additiveSections } from './additive.js';
 import { aside, element, list, preformatted, section } from './markup.js';
-import { posteriorSections } from './posterior.js';
+import { otherSections } from './other.js';
 import { STYLE } from './style.js';
 
 export interface ReportOptions {
@@ -21,7 +21,7 @@ const SIZE = { width: 360 };
 /** The page may run its own scripts, but can load and send nothing. */
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; form-action 'none'";
 
-/** One HTML page about a model, which needs no other file and no network. A model of an unknown kind gets its summary alone. */
+/** One HTML page about a model, which needs no other file and no network. */
 export function htmlReport(model: Model, options: ReportOptions = {}): string {
   checkKeys('htmlReport', options, ['data', 'warnings', 'file']);
   const { data, file } = options;
@@ -40,9 +40,7 @@ export function htmlReport(model: Model, options: ReportOptions = {}): string {
       ]
     : [
         file === undefined ? '' : aside(`From ${file}.`),
-        preformatted(lines.join('\n')),
-        warnings,
-        ...posteriorSections(model, SIZE),
+        ...otherSections(model, data, lines.join('\n'), warnings, SIZE),
       ];
   return `<!doctype html>
 <html lang="en">

@@ -3,11 +3,12 @@ import type { AdditiveModel } from '@summand/additive';
 import type { SavedAdditive } from '@summand/additive/internal';
 import { capital, outcomeOf } from '@summand/evaluate/internal';
 import { exportModel } from '@summand/export';
-import { SummandError, type Table } from '@summand/kernel';
+import type { Table } from '@summand/kernel';
 import { className, effectScale, predictedName } from '../effect-scale.js';
 import { CONTRAST, MAIN } from '../render.js';
 import { fieldsOf, type Field } from './fields.js';
 import { aside, element, literal, opening } from './markup.js';
+import { unlessRefused } from './refusals.js';
 import { runWhatIf, type WhatIf } from './what-if-script.js';
 
 /** More labels than this are typed, with suggestions. */
@@ -34,13 +35,8 @@ ${code}
 }
 
 function exported(model: AdditiveModel): string | undefined {
-  try {
-    // Nobody reads the comments here, and they hold the user's names.
-    return exportModel(model, { to: 'js', contributions: true }).replace(/^ *\/\/.*\n/gm, '');
-  } catch (error) {
-    if (error instanceof SummandError) return undefined;
-    throw error;
-  }
+  // Nobody reads the comments here, and they hold the user's names.
+  return unlessRefused(() => exportModel(model, { to: 'js', contributions: true }))?.replace(/^ *\/\/.*\n/gm, '');
 }
 
 function fieldMarkup(field: Field, k: number): string {
