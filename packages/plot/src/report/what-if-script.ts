@@ -1,14 +1,7 @@
 // What runs in the reader's browser for the what-if row.
 import type { SavedAdditive } from '@summand/additive/internal';
+import type { Answer } from './answers.js';
 import type { Field } from './fields.js';
-
-interface Answer {
-  readonly key: string;
-  readonly label: string;
-  readonly isShare?: boolean;
-  /** It is shown as a multiple of this. */
-  readonly unit?: number;
-}
 
 export interface WhatIf {
   readonly fields: readonly (Field & { readonly isOffset: boolean })[];

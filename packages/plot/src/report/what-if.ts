@@ -1,11 +1,12 @@
 // A row that the reader can change. The page predicts it with the model's exported JavaScript.
 import type { AdditiveModel } from '@summand/additive';
 import type { SavedAdditive } from '@summand/additive/internal';
-import { capital, outcomeOf } from '@summand/evaluate/internal';
+import { outcomeOf } from '@summand/evaluate/internal';
 import { exportModel } from '@summand/export';
 import type { Table } from '@summand/kernel';
-import { className, effectScale, predictedName } from '../effect-scale.js';
+import { className, effectScale } from '../effect-scale.js';
 import { CONTRAST, MAIN } from '../render.js';
+import { answersOf, hasManyClasses } from './answers.js';
 import { fieldsOf, type Field } from './fields.js';
 import { aside, element, literal, opening } from './markup.js';
 import { unlessRefused } from './refusals.js';
@@ -64,9 +65,9 @@ function controlMarkup({ name, usual, levels, quantiles = [], time }: Field, id:
 }
 
 function settingsOf(model: AdditiveModel, fields: readonly Field[]): WhatIf {
-  const { classes, outputs, loss, terms } = model;
+  const { outputs, terms } = model;
   const { offset, targets } = outcomeOf(model);
-  const isMany = Boolean(classes && (outputs ?? loss.probabilities));
+  const isMany = hasManyClasses(model);
   const scales = (outputs ?? ['']).map((output, k) => {
     const { isRatio, label } = effectScale(model, k);
     const own = isMany && outputs ? `times the relative odds of ${className(model, k)}` : label;
@@ -77,24 +78,9 @@ function settingsOf(model: AdditiveModel, fields: readonly Field[]): WhatIf {
     fields: fields.map((field) => ({ ...field, isOffset: field.name === offset })),
     voids: (model.toJSON() as SavedAdditive).voids ?? [],
     terms: terms.map(({ name }) => name),
-    answers: answersOf(model, isMany),
+    answers: answersOf(model),
     isMany,
     scales,
     colours: [MAIN, CONTRAST],
   };
-}
-
-function answersOf(model: AdditiveModel, isMany: boolean): WhatIf['answers'] {
-  const { classes, outputs, loss, intercept } = model;
-  if (isMany)
-    return classes!.map((label, k) => ({ key: `probability_${label}`, label: className(model, k), isShare: true }));
-  if (classes) return [{ key: 'prediction', label: `Probability of ${className(model, 1)}`, isShare: true }];
-  if (loss.coupled)
-    return [{ key: 'prediction', label: 'Times the hazard of an average row', unit: Math.exp(intercept[0]) }];
-  return (outputs ?? ['']).map((output, k) => {
-    const { describesNoise } = loss.predictors?.[k] ?? {};
-    const name = outputs && !loss.predictors ? output : predictedName(model).replace(/^the /, '');
-    const label = describesNoise ? capital(effectScale(model, k).subject.replace(/^the /, '')) : `Predicted ${name}`;
-    return { key: k === 0 ? 'prediction' : `prediction_${output}`, label };
-  });
 }
