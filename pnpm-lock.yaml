@@ -207,6 +207,12 @@ importers:
       '@summand/additive':
         specifier: workspace:^
         version: link:../../packages/additive
+      '@summand/evaluate':
+        specifier: workspace:^
+        version: link:../../packages/evaluate
+      '@summand/export':
+        specifier: workspace:^
+        version: link:../../packages/export
       '@summand/io':
         specifier: workspace:^
         version: link:../../packages/io
@@ -216,6 +222,9 @@ importers:
       '@summand/plot':
         specifier: workspace:^
         version: link:../../packages/plot
+      '@summand/smoothers':
+        specifier: workspace:^
+        version: link:../../packages/smoothers
       '@summand/spam':
         specifier: workspace:^
         version: link:../../packages/spam

@@ -1,12 +1,10 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { readTable } from '@summand/io';
-import { fit, loadModel } from 'summand';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { browse, findChromium } from '../../../scripts/browser.js';
 import { examples, runExample } from '../../../scripts/examples.js';
 import { root, run } from '../../../scripts/workspace.js';
 import { formatValue } from '../src/live/format.js';
+import { testPlayground } from './playground.js';
 
 const isLeftOut = !findChromium() && !process.env.CI;
 if (isLeftOut)
@@ -120,37 +118,5 @@ describe.skipIf(isLeftOut)('the site', () => {
     await page.close();
   });
 
-  test('the playground fits a dropped file, cancels, slides and downloads', async () => {
-    const name = '<script>alert(1)</script>';
-    const text = readFileSync(join(root, 'data/concrete.csv'), 'utf8').replace('cement', name);
-    const { page, problems } = await open('/playground.html');
-    const press = (label) => page.getByRole('button', { name: label, exact: true }).click();
-    const download = async (label) =>
-      readFileSync(await (await Promise.all([page.waitForEvent('download'), press(label)]))[0].path(), 'utf8');
-    const dataTransfer = await page.evaluateHandle((content) => {
-      const transfer = new globalThis.DataTransfer();
-      transfer.items.add(new File([content], 'mixes.csv'));
-      return transfer;
-    }, text);
-    await page.dispatchEvent('.drop', 'drop', { dataTransfer });
-    await press('Fit');
-    await page.locator('progress').waitFor();
-    await press('Cancel');
-    expect(await page.locator('.summary').count()).toBe(0);
-
-    await press('Fit');
-    await page.locator('#lambda').waitFor(SLOW);
-    const data = await readTable(text);
-    const [theirs, ours] = [loadModel(await download('Download model')), await fit(data, { target: 'strength' })];
-    expectSameText(theirs.predict(data).join(), ours.predict(data).join());
-    expect(await page.locator('.plots').textContent()).toContain(name);
-    expect(await page.locator('.playground script').count()).toBe(0);
-    expect(await download('Download report')).toMatch(/&#60;script&#62;alert/);
-
-    await page.locator('#lambda').fill('1');
-    await page.getByRole('img', { name: 'Regularisation path' }).waitFor();
-    expect(loadModel(await download('Download model')).selected).toEqual(['age']);
-    expect(problems).toEqual([]);
-    await page.close();
-  });
+  testPlayground(() => open('/playground.html'));
 });

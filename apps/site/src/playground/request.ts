@@ -36,8 +36,7 @@ export function requestOf(choices: Choices, columns: readonly ColumnInfo[]): Req
     const names = used.filter((name) => directions.get(name) === direction);
     return names.length > 0 ? names : undefined;
   };
-  const request = {
-    target,
+  const others = {
     family,
     positive: classesToChoose(choices, columns)?.find((label) => label === choices.positive),
     event: family === 'cox' ? choices.event : undefined,
@@ -50,7 +49,7 @@ export function requestOf(choices: Choices, columns: readonly ColumnInfo[]): Req
     increasing: shaped('increasing'),
     decreasing: shaped('decreasing'),
   };
-  return Object.fromEntries(Object.entries(request).filter(([, value]) => value !== undefined)) as Request;
+  return { target: target!, ...Object.fromEntries(Object.entries(others).filter(([, value]) => value !== undefined)) };
 }
 
 export function roleOf(choices: Choices, name: string): Role | undefined {
