@@ -93,7 +93,7 @@ export function testPlayground(open) {
     const [theirs, ours] = [loadModel(await download('Download model')), await fit(data, { target: 'visits' })];
     expect([...theirs.predict(data)]).toEqual(near(ours.predict(data), 4));
     expect(await page.locator('.findings').textContent()).toMatch(/against \S+ for always guessing/);
-    expect(await page.locator('.plots').textContent()).toContain(DOSE);
+    expect(await page.locator('.plots').first().textContent()).toContain(DOSE);
     expect(await page.locator('.playground script').count()).toBe(0);
     expect(await download('Download report')).toMatch(/From the clinic[^]*&#60;script&#62;alert/);
     await page.getByRole('img', { name: 'ward', exact: true }).getByText('south').hover({ force: true });

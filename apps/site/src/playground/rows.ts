@@ -68,7 +68,8 @@ export function explain(model: AdditiveModel, fields: readonly Field[], size: Pl
     answers: answerTexts(model, predictions, 0)
       .slice(0, MOST.answers)
       .map(({ label, text }) => `${label}: ${text}`),
-    reasons: reasons(model, row)[0].map(({ text }) => text),
+    // Reasons set one of many classes against all the rest, so their figures would not be those of the plot.
+    reasons: model.classes && model.outputs ? [] : reasons(model, row)[0].map(({ text }) => text),
     plot: model.terms.length > 0 ? plotExplanation(model, row, size) : '',
     warnings: predictions.warnings,
   };

@@ -36,7 +36,7 @@ export interface View extends Overview {
 const METHODS = { auto: fit, spam, gam };
 export type MethodName = keyof typeof METHODS;
 
-const SIZE = { width: 340 };
+const SIZE = { width: 300 };
 const MOST_TERMS = 12;
 
 export class Session {
@@ -92,7 +92,7 @@ export class Session {
   }
 
   explain(fields: readonly Field[]): Explanation {
-    return explain(this.#model, fields, SIZE);
+    return explain(this.#model, fields, { width: 380 });
   }
 
   /** With monotone directions, the automatic fit is scored both with and without them. */

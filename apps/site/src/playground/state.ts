@@ -130,11 +130,14 @@ export class Workbench {
     if (this.#isDrawing) return;
     this.#isDrawing = true;
     await this.#reporting(async () => {
-      this.state.view = await this.#session!.call('show', index);
+      const view = await this.#session!.call('show', index);
+      // A new fit may have been started meanwhile.
+      if (!this.state.request) return;
+      this.state.view = view;
       await this.#refresh();
     });
     this.#isDrawing = false;
-    if (this.state.index !== index) await this.select(this.state.index);
+    if (this.state.request && this.state.index !== index) await this.select(this.state.index);
   }
 
   turnTo(start: number): Promise<void> {

@@ -15,7 +15,9 @@ export function findingsTab(_bench: Workbench, view: View): VNodeArrayChildren {
       h('p', { class: 'status' }, findings.caveats),
     ]),
     warningBox(warnings),
-    plotGrid([...(path ? [path] : []), ...effects, ...checks]),
+    plotGrid([...(path ? [path] : []), ...effects]),
+    checks.length > 0 && h('p', [h('strong', 'Checks'), ', with each row predicted as if the fit had not seen it']),
+    plotGrid(checks, 'plots checks'),
     h('pre', { class: 'summary' }, summary),
   ];
 }
