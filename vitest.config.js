@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
 
 /** Tests import each package by its public name, and get the source behind each of its entry points. */
 function sourceAliases() {
@@ -16,6 +17,14 @@ function sourceAliases() {
   });
 }
 
+/** The site's tests take the longest by far. If they started late, they would end with the other cores idle. */
+class SiteFirst extends BaseSequencer {
+  async sort(files) {
+    const isSite = ({ moduleId }) => moduleId.endsWith('/site.test.js');
+    return (await super.sort(files)).toSorted((a, b) => isSite(b) - isSite(a));
+  }
+}
+
 export default defineConfig({
   resolve: { alias: sourceAliases() },
   test: {
@@ -24,5 +33,6 @@ export default defineConfig({
     isolate: false,
     server: { deps: { external: [/\/dist\//] } },
     maxWorkers: '100%',
+    sequence: { sequencer: SiteFirst },
   },
 });

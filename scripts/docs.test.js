@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { findChromium } from './browser.js';
 import { examples, runExample } from './examples.js';
 
-// With a browser, the site's tests run the live examples, in Node too. Set ALL_EXAMPLES to run them here.
+// With a browser, the site's tests run the live examples of the docs, in Node too. Set ALL_EXAMPLES to run them here.
 const own = examples.filter(({ isLive }) => !isLive || !findChromium() || process.env.ALL_EXAMPLES);
 
 test.each(own.map(({ name, code }) => [name, code]))('%s', async (_, code) => {

@@ -1,19 +1,30 @@
-// The `js` blocks of the README, the docs and the packages' READMEs, and a way to run one in Node.
+// The `js` blocks of the README, the docs, the packages' READMEs and their doc comments, and a way to run one in Node.
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { vi } from 'vitest';
 import { root, run } from './workspace.js';
 
+const filesIn = (folder, ending) =>
+  readdirSync(join(root, folder), { recursive: true }).flatMap((name) =>
+    name.endsWith(ending) ? [`${folder}/${name}`] : [],
+  );
+
+// The reference is written from the doc comments, and its examples are read there.
 const pages = [
   'README.md',
-  ...readdirSync(join(root, 'docs'), { recursive: true }).flatMap((name) =>
-    name.endsWith('.md') ? [`docs/${name}`] : [],
-  ),
-  ...readdirSync(join(root, 'packages')).map((name) => `packages/${name}/README.md`),
+  ...filesIn('docs', '.md').filter((page) => !page.startsWith('docs/reference')),
+  ...readdirSync(join(root, 'packages'))
+    .filter((name) => existsSync(join(root, 'packages', name, 'src')))
+    .flatMap((name) => [`packages/${name}/README.md`, ...filesIn(`packages/${name}/src`, '.ts')]),
 ].filter((page) => existsSync(join(root, page)));
 
+function textOf(page) {
+  const text = readFileSync(join(root, page), 'utf8');
+  return page.endsWith('.ts') ? text.replace(/^ \* ?/gm, '') : text;
+}
+
 export const examples = pages.flatMap((page) =>
-  [...readFileSync(join(root, page), 'utf8').matchAll(/^```js\b(.*)\n([^]*?)^```$/gm)].map(([, info, code], k) => ({
+  [...textOf(page).matchAll(/^```js\b(.*)\n([^]*?)^```$/gm)].map(([, info, code], k) => ({
     name: `${page} ${k + 1}`,
     page,
     code,

@@ -1,16 +1,23 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import { defineConfig, type MarkdownRenderer } from 'vitepress';
-import { sidebar } from './sidebar.js';
+import { defineConfig } from 'vitepress';
+import { liveFences } from '../src/build/fences.js';
+import { exampleResults } from '../src/build/results.js';
+import { referenceSidebar, sidebar } from './sidebar.js';
 
 const vue = dirname(createRequire(import.meta.url).resolve('vue'));
 const base = process.env.SITE_BASE ?? '/';
+// The tests leave out the pages that TypeDoc writes, which take longer to build than all the rest.
+const hasReference = !process.env.SITE_WITHOUT_REFERENCE;
+const results = await exampleResults(hasReference);
 
 export default defineConfig({
   title: 'Summand',
   description: 'Sparse nonparametric statistics in TypeScript',
   base,
   srcDir: '../../docs',
+  srcExclude: hasReference ? [] : ['reference/**'],
+  ignoreDeadLinks: hasReference ? [] : [/reference\//],
   outDir: 'dist',
   head: [
     [
@@ -21,15 +28,17 @@ export default defineConfig({
       },
     ],
   ],
-  markdown: { config: liveFences },
+  markdown: { config: (markdown) => liveFences(markdown, results) },
   themeConfig: {
     nav: [
       { text: 'Start', link: '/start' },
+      { text: 'Guides', link: '/guides/regression', activeMatch: '/guides/' },
       { text: 'Methods', link: '/choosing' },
       { text: 'Playground', link: '/playground' },
-      { text: 'Reference', link: '/reference/index.html', target: '_self' },
+      { text: 'Reference', link: '/reference/', activeMatch: '/reference/' },
     ],
-    sidebar: sidebar(),
+    sidebar: { '/reference/': referenceSidebar(), '/': sidebar() },
+    outline: [2, 3],
     search: { provider: 'local' },
   },
   vite: {
@@ -44,15 +53,3 @@ export default defineConfig({
     },
   },
 });
-
-/** A fence marked `js live` becomes an example that runs. */
-function liveFences(markdown: MarkdownRenderer): void {
-  const fence = markdown.renderer.rules.fence!;
-  markdown.renderer.rules.fence = (tokens, index, ...rest) => {
-    const { info, content } = tokens[index];
-    const html = fence(tokens, index, ...rest);
-    return /^js\s+live\b/.test(info)
-      ? `<LiveExample source="${encodeURIComponent(content)}">${html}</LiveExample>`
-      : html;
-  };
-}

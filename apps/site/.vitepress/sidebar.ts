@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import type { DefaultTheme } from 'vitepress';
 
 const DOCS = new URL('../../../docs/', import.meta.url);
@@ -20,7 +20,8 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
       return group(section.split('\n')[0], pages);
     });
   return [
-    group('Guide', ['start', 'choosing', 'from-r', 'playground']),
+    group('Begin', ['start', 'playground', 'choosing', 'from-python', 'from-r', 'glossary']),
+    group('Worked guides', ['guides/regression', 'guides/classification', 'guides/claims']),
     group('Using Summand', [
       'files',
       'data',
@@ -34,12 +35,26 @@ export function sidebar(): DefaultTheme.SidebarItem[] {
       'plots',
       'components',
       'command-line',
+      'progress',
       'scale',
     ]),
     ...groups,
     group('More methods', [...unlisted]),
     group('The project', ['plugins', 'architecture', 'benchmarks']),
   ].filter(({ items }) => items!.length > 0);
+}
+
+/** A page for each entry point, once TypeDoc has written them. The automatic fit comes first. */
+export function referenceSidebar(): DefaultTheme.SidebarItem[] {
+  const folder = new URL('reference', DOCS);
+  if (!existsSync(folder)) return [];
+  const scoped = readdirSync(folder).filter((file) => file.startsWith('@'));
+  return [
+    group(
+      'Packages',
+      ['summand', ...scoped.map((file) => file.slice(0, -3))].map((name) => `reference/${name}`),
+    ),
+  ];
 }
 
 function group(text: string, pages: readonly string[]): DefaultTheme.SidebarItem {

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { browse, findChromium } from '../../../scripts/browser.js';
-import { examples, runExample } from '../../../scripts/examples.js';
+import { examples } from '../../../scripts/examples.js';
 import { root, run } from '../../../scripts/workspace.js';
-import { formatValue } from '../src/live/format.js';
 import { testPlayground } from './playground.js';
 
 const isLeftOut = !findChromium() && !process.env.CI;
@@ -27,20 +26,25 @@ function expectSameText(actual, expected) {
   });
 }
 
-/** In the browser: follows the sidebar to a page, and presses Run on each of its examples in turn. */
+/** In the browser: follows a link to a page, and reads each of its examples before and after pressing Run. */
 async function runPage(path) {
   const { document } = globalThis;
   const until = async (holds) => {
     while (!holds()) await new Promise((resume) => setTimeout(resume, 20));
   };
+  const read = (box) => ({
+    text: [...box.querySelectorAll('.output pre')].map(({ textContent }) => textContent).join('\n'),
+    plots: [...box.querySelectorAll('.plot > svg')].map((plot) => plot.getAttribute('aria-label')),
+    isBroken: /\b(NaN|undefined)\b/.test(box.querySelector('.output').innerHTML),
+  });
   document.querySelector(`.VPSidebar a[href="${path}"]`).click();
   await until(() => document.querySelector(`.vp-doc.${path.slice(0, -5).replaceAll('/', '_')}`));
   const shown = [];
   for (const box of document.querySelectorAll('.live')) {
+    const built = read(box);
     box.querySelector('button.main').click();
-    await until(() => !/^(Running…)?$/.test(box.querySelector('.status').textContent));
-    const text = [...box.querySelectorAll('.output pre')].map(({ textContent }) => textContent).join('\n');
-    shown.push({ text, plots: box.querySelectorAll('.plot > svg').length });
+    await until(() => !/^(Running…|Edit.*)$/.test(box.querySelector('.status').textContent));
+    shown.push({ built, ran: read(box), status: box.querySelector('.status').textContent });
   }
   return shown;
 }
@@ -49,7 +53,8 @@ describe.skipIf(isLeftOut)('the site', () => {
   let site;
   beforeAll(async () => {
     const home = join(root, 'apps/site');
-    run('node', ['node_modules/vitepress/bin/vitepress.js', 'build'], home, { NODE_ENV: 'production' });
+    const env = { NODE_ENV: 'production', SITE_WITHOUT_REFERENCE: '1' };
+    run('node', ['node_modules/vitepress/bin/vitepress.js', 'build'], home, env);
     site = await browse(join(home, 'dist'));
   }, 240_000);
   afterAll(() => site?.close());
@@ -67,45 +72,51 @@ describe.skipIf(isLeftOut)('the site', () => {
     return box.locator('.output');
   }
 
-  const live = examples.filter(({ isLive }) => isLive);
+  const live = examples.filter(({ isLive, page }) => isLive && page !== 'docs/index.md');
   let reader;
-  test.each([...new Set(live.map(({ page }) => page))])('%s prints what Node prints', async (source) => {
+  test.each([...new Set(live.map(({ page }) => page))])('%s prints what Node printed for it', async (source) => {
     const { page, problems } = (reader ??= await open('/choosing.html'));
-    const own = live.filter((example) => example.page === source);
-    const path = source.replace(/^docs(.*)md$/, '$1html');
-    const inNode = async () => {
-      const all = [];
-      for (const { code } of own) all.push(await runExample(code));
-      return all;
-    };
-    const [shown, printed] = await Promise.all([page.evaluate(runPage, path), inNode()]);
-    expect(shown).toHaveLength(own.length);
-    printed.forEach((calls, k) => {
-      const lines = calls.map((values) => values.map((value) => formatValue(value)).join(' '));
-      const texts = lines.filter((line) => !line.startsWith('<svg'));
-      expect(lines.join(' ')).toMatch(/\S/);
-      expect(lines.join(' ')).not.toMatch(/\b(NaN|undefined)\b/);
-      expectSameText(shown[k].text, texts.join('\n'));
-      expect(shown[k].plots).toBe(lines.length - texts.length);
-    });
+    const shown = await page.evaluate(runPage, source.replace(/^docs(.*)md$/, '$1html'));
+    expect(shown).toHaveLength(live.filter((example) => example.page === source).length);
+    for (const { built, ran, status } of shown) {
+      expect(built.text + built.plots).toMatch(/\S/);
+      expect(status).toMatch(/^Ran in/);
+      expect([built.isBroken, ran.isBroken]).toEqual([false, false]);
+      expectSameText(ran.text, built.text);
+      expect(ran.plots).toEqual(built.plots);
+    }
     expect(problems.splice(0)).toEqual([]);
   });
 
-  test('an example can be edited, shows its errors, and can be stopped', async () => {
+  test('the home page shows its fit above its code, with no script and on a phone', async () => {
+    const { page } = await site.open('/', { javaScriptEnabled: false, viewport: { width: 375, height: 800 } });
+    const plot = await page.locator('.plot > svg').first().boundingBox();
+    const code = await page.locator('.live .language-js').boundingBox();
+    expect(plot.y + plot.height).toBeLessThan(code.y);
+    expect(plot.x + plot.width).toBeLessThanOrEqual(375);
+    expect(await page.locator('.output pre').textContent()).toMatch(/hba1c[^]*New rows/);
+    await page.close();
+  });
+
+  test('an example can be edited, shows its errors, and can be stopped and reset', async () => {
     const { page } = await open('/start.html');
     const box = page.locator('.live').first();
-    await box.getByRole('button', { name: 'Edit' }).click();
-    await box
-      .locator('textarea')
-      .fill("import { fit } from 'summand';\nconsole.log(6 * 7);\nawait fit({ a: [1] }, { target: 'b' });");
+    const editor = box.getByRole('textbox');
+    const built = await box.locator('.output').textContent();
+    await editor.fill("import { fit } from 'summand';\nconsole.log(6 * 7);\nawait fit({ a: [1] }, { target: 'b' });");
+    await box.locator('.output.stale').waitFor();
+    await expect.poll(() => box.locator('.code-string').allTextContents(), SLOW).toEqual(["'summand'", "'b'"]);
     expect(await (await runLive(box)).locator('pre').allTextContents()).toEqual([
       '42',
       expect.stringMatching(/^SummandError.*"b"/),
     ]);
-    await box.locator('textarea').fill('for (;;);');
-    await box.getByRole('button', { name: 'Run' }).click();
+    await editor.fill('for (;;);');
+    await editor.press('ControlOrMeta+Enter');
     await box.getByRole('button', { name: 'Stop' }).click();
     expect(await box.getByRole('status').textContent()).toBe('Stopped');
+    await box.getByRole('button', { name: 'Reset' }).click();
+    expect(await editor.textContent()).toContain('penguins.csv');
+    expect(await box.locator('.output:not(.stale)').textContent()).toBe(built);
     await page.close();
   });
 

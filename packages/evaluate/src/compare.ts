@@ -78,7 +78,20 @@ type Guesser = (fold: Fold) => Promise<{ guesses: Float64Array; terms?: number; 
 /** `deviances` are those of the same batches of rows for every method. */
 type Run = { readonly method: string; readonly deviances: number[]; readonly terms?: number; readonly seconds: number };
 
-/** Scores each method on rows that it did not see, by one loss: that of `family`, or of the family that the target suggests. */
+/**
+ * Scores each method on rows that it did not see, by one loss: that of `family`, or of the family that the target suggests.
+ *
+ * @example
+ * ```js live
+ * import { compare } from '@summand/evaluate';
+ * import { readTableFile } from '@summand/io/node';
+ * import { gam } from '@summand/smoothers';
+ *
+ * const data = await readTableFile('data/retinopathy.csv');
+ * const { methods } = await compare(data, { target: 'progressed', methods: { gam }, folds: 3 });
+ * for (const { method, loss } of methods) console.log(method, loss.toFixed(3));
+ * ```
+ */
 export async function compare(source: TableInput, options: CompareOptions): Promise<Comparison> {
   checkKeys('compare', options, [...dataOptionKeys, ...runOptionKeys, 'methods', 'folds']);
   const { methods, folds: count = 5, onProgress, ...given } = options;

@@ -33,7 +33,20 @@ interface Explained {
 /** Labels that mean nothing without the name of their column. */
 const SAYS_LITTLE = /^([-\d.]+|.|yes|no|true|false)$/i;
 
-/** For each row, its `count` largest contributions (3 by default), the largest first. With several targets, as many for each. */
+/**
+ * For each row, its `count` largest contributions (3 by default), the largest first. With several targets, as many for each.
+ *
+ * @example
+ * ```js live
+ * import { reasons } from '@summand/evaluate';
+ * import { readTableFile } from '@summand/io/node';
+ * import { gam } from '@summand/smoothers';
+ *
+ * const model = await gam(await readTableFile('data/retinopathy.csv'), { target: 'progressed' });
+ * const [first] = reasons(model, [{ hba1c: 15, years_diabetic: 8, bmi: 19 }]);
+ * for (const { text } of first) console.log(text);
+ * ```
+ */
 export function reasons(
   model: Model,
   data: TableInput,

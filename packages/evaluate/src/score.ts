@@ -52,7 +52,23 @@ export interface ScoreResult extends Scores {
 const MOST_VALUES = 20;
 const KEYS = ['target', 'event', 'weights', 'weightsAre', 'groups', 'time', 'by', 'interval', 'plugins'];
 
-/** Scores any model that predicts, on a table that has its target. Use rows that it was not fitted to. */
+/**
+ * Scores any model that predicts, on a table that has its target. Use rows that it was not fitted to.
+ *
+ * @example
+ * ```js live
+ * import { score } from '@summand/evaluate';
+ * import { readTableFile } from '@summand/io/node';
+ * import { gam } from '@summand/smoothers';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * const rows = [...Array(data.rowCount).keys()];
+ * const training = data.take(rows.filter((row) => row % 3 > 0));
+ * const test = data.take(rows.filter((row) => row % 3 === 0));
+ * const model = await gam(training, { formula: 'body_mass_g ~ s(flipper_length_mm) + species' });
+ * console.log(score(model, test).summary());
+ * ```
+ */
 export function score(model: Model, data: TableInput, options: ScoreOptions = {}): ScoreResult {
   checkKeys('score', options, KEYS);
   const level = checkNumber('interval', options.interval ?? 0.9, { above: 0, below: 1 });

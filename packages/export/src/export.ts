@@ -17,7 +17,20 @@ export interface ExportOptions {
   readonly id?: readonly string[];
 }
 
-/** The text of one SQL query, or of a Python or JavaScript file with no dependencies, that predicts as the model does. */
+/**
+ * The text of one SQL query, or of a Python or JavaScript file with no dependencies, that predicts as the model does.
+ *
+ * @example
+ * ```js live
+ * import { exportModel } from '@summand/export';
+ * import { readTableFile } from '@summand/io/node';
+ * import { gam } from '@summand/smoothers';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * const model = await gam(data, { formula: 'body_mass_g ~ flipper_length_mm' });
+ * console.log(exportModel(model, { to: 'sql', table: 'penguins' }));
+ * ```
+ */
 export function exportModel(model: Model, options: ExportOptions): string {
   checkKeys('exportModel', options, ['to', 'contributions', 'table', 'id']);
   const to = checkChoice('language', options.to, ['sql', 'python', 'js']);

@@ -16,7 +16,17 @@ import { collect, pieces, toSource, type Source } from './source.js';
 
 export { writeWholeFile } from './node/write.js';
 
-/** Reads a table from a file in any format of `readTable`. The path `-` is standard input. */
+/**
+ * Reads a table from a file in any format of `readTable`. The path `-` is standard input.
+ *
+ * @example
+ * ```js live
+ * import { readTableFile } from '@summand/io/node';
+ *
+ * const table = await readTableFile('data/penguins.csv', { columns: ['species', 'body_mass_g'] });
+ * console.log(table.rowCount, table.names);
+ * ```
+ */
 export async function readTableFile(path: string, options: ReadOptions = {}): Promise<WithWarnings<Table>> {
   return tableOf(await openSource(path), options);
 }

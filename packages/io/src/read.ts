@@ -8,7 +8,17 @@ import { describeTable, type TableReport } from './inspect.js';
 import { checkOptions, type ChunkOptions, type ReadOptions } from './options.js';
 import { toSource, type Source, type TableContent } from './source.js';
 
-/** Reads CSV, TSV, space-separated text, xlsx, JSON, JSON Lines, Parquet or Arrow, gzipped or not. */
+/**
+ * Reads CSV, TSV, space-separated text, xlsx, JSON, JSON Lines, Parquet or Arrow, gzipped or not.
+ *
+ * @example
+ * ```js live
+ * import { readTable } from '@summand/io';
+ *
+ * const table = await readTable('city;price\nOslo;1.234,50\nLima;7,25\n');
+ * console.log(table.names, table.numbers('price'));
+ * ```
+ */
 export async function readTable(content: TableContent, options: ReadOptions = {}): Promise<WithWarnings<Table>> {
   return tableOf(toSource(content), options);
 }

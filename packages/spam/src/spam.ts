@@ -33,7 +33,19 @@ export interface SpamPathOptions extends DataOptions, TermOptions, GridOptions, 
 
 export interface SpamOptions extends SpamPathOptions, TuningOptions {}
 
-/** Fits a sparse additive model, and chooses λ. */
+/**
+ * Fits a sparse additive model: a curve for each column that helps, and none for the rest. A tuner chooses the penalty λ.
+ *
+ * @example
+ * ```js live
+ * import { readTableFile } from '@summand/io/node';
+ * import { spam } from '@summand/spam';
+ * import { ebic, groupMcp } from '@summand/standard';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * console.log((await spam(data, { target: 'body_mass_g', penalty: groupMcp(), tuner: ebic() })).selected);
+ * ```
+ */
 export async function spam(data: TableInput, options: SpamOptions): Promise<AdditiveModel> {
   checkKeys('spam', options, [...pathKeys(), ...tuningKeys]);
   return fitBest([spamJob(data, options, options.tuner?.columns)], kFold(), options);
@@ -50,7 +62,11 @@ function pathKeys(): string[] {
 }
 
 function spamJob(source: TableInput, options: SpamPathOptions, reserved?: readonly string[]): PathJob<unknown> {
-  const data = prepareData(source, options, { reserved, levelsForCodes: !options.smoother, named: namedColumns(options) });
+  const data = prepareData(source, options, {
+    reserved,
+    levelsForCodes: !options.smoother,
+    named: namedColumns(options),
+  });
   const common = { data, method: 'spam', title: 'Sparse additive model' };
   const terms = planTerms(data, options);
   if (options.smoother !== undefined)

@@ -18,7 +18,20 @@ export type FitModel = DetailedModel<
   { readonly frequency?: number; readonly pValue?: number }
 >;
 
-/** Finds which columns explain the target, in what shape, and how well. It needs no tuning. */
+/**
+ * Finds which columns explain the target, in what shape, and how well. It needs no tuning.
+ *
+ * @example
+ * ```js live
+ * import { readTableFile } from '@summand/io/node';
+ * import { fit } from 'summand';
+ *
+ * const data = await readTableFile('data/retinopathy.csv');
+ * const model = await fit(data, { target: 'progressed' });
+ * console.log(model.summary());
+ * console.log(model.predict([{ hba1c: 9, years_diabetic: 5, bmi: 22 }]));
+ * ```
+ */
 export function fit(source: TableInput, options: FitOptions): Promise<FitModel> {
   return fitModel(source, options) as Promise<FitModel>;
 }

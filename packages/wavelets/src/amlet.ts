@@ -27,6 +27,16 @@ export function amlet(data: TableInput, options: AmletOptions): Promise<WaveletM
 /**
  * Minimises ‖y − η‖₂ + λ‖β‖₁ (Sardy and Ma, 2022), whose threshold needs no estimate of the noise. Any other family is
  * fitted as by {@link amlet}.
+ *
+ * @example
+ * ```js live
+ * import { sramlet } from '@summand/wavelets';
+ *
+ * const x = Array.from({ length: 256 }, (_, i) => i);
+ * const y = x.map((i) => (i > 100 ? 2 : 0) + 0.2 * Math.cos(i * i));
+ * const model = await sramlet({ x, y }, { target: 'y', wavelet: 'haar' });
+ * console.log(model.predict({ x: [90, 110] }));
+ * ```
  */
 export function sramlet(data: TableInput, options: SramletOptions): Promise<WaveletModel> {
   return fitWavelets('sramlet', data, options) as Promise<WaveletModel>;

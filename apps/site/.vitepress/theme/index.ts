@@ -3,6 +3,8 @@ import DefaultTheme from 'vitepress/theme';
 import { LiveExample } from '../../src/live/component.js';
 import { Playground } from '../../src/playground/component.js';
 import './style.css';
+import './live.css';
+import './pages.css';
 
 export default {
   extends: DefaultTheme,

@@ -1,84 +1,90 @@
-import { defineComponent, h, onBeforeUnmount, ref, type VNode } from 'vue';
+import { defineComponent, h, onBeforeUnmount, onMounted, ref, shallowRef } from 'vue';
+import type { Editor } from './editor.js';
+import { showPrinted } from './output.js';
+import type { Printed } from './run.js';
 import type { LiveMessage } from './worker.js';
 
-type Printed = Extract<LiveMessage, { text: string }>;
+const HINT = 'Edit the code, and run it in your browser';
 
-/** A code block that can be edited, and run in a worker of its own. */
+/** A code block with the result that it gave when the site was built. It can be edited, and run in a worker of its own. */
 export const LiveExample = defineComponent({
-  props: { source: { type: String, required: true } },
+  props: {
+    /** JSON of the code and of what it printed. */
+    example: { type: String, required: true },
+  },
   setup(props, { slots }) {
-    const edited = ref<string>();
-    const printed = ref<Printed[]>([]);
-    const status = ref('');
+    const original = JSON.parse(props.example) as { code: string; printed: Printed[] };
+    const code = ref(original.code);
+    const printed = shallowRef(original.printed);
+    const codeOfResult = ref(original.code);
+    const status = ref(HINT);
     const isRunning = ref(false);
+    const editorBox = ref<HTMLElement>();
+    const editor = shallowRef<Editor>();
     let worker: Worker | undefined;
 
     function stop(reason: string): void {
       worker?.terminate();
-      [isRunning.value, status.value] = [false, reason];
+      isRunning.value = false;
+      status.value = reason;
     }
 
     function run(): void {
       stop('Running…');
+      isRunning.value = true;
       const started = performance.now();
-      [printed.value, isRunning.value] = [[], true];
+      const running = code.value;
+      const lines: Printed[] = [];
       worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
       worker.onerror = ({ message }) => stop(message ?? 'The example could not be loaded.');
+      // The old result stays until there is a new one, so that the page does not jump.
       worker.onmessage = ({ data }: MessageEvent<LiveMessage>) => {
         if (data.type === 'done') stop(`Ran in ${((performance.now() - started) / 1000).toFixed(1)} s`);
-        else printed.value.push(data);
+        else lines.push(data);
+        printed.value = [...lines];
+        codeOfResult.value = running;
       };
-      worker.postMessage(edited.value ?? decodeURIComponent(props.source));
+      worker.postMessage(running);
     }
 
-    function editor(code: string): VNode {
-      return h('textarea', {
-        value: code,
-        rows: code.split('\n').length,
-        spellcheck: false,
-        'aria-label': 'The code of the example',
-        onInput: ({ target }: Event) => (edited.value = (target as HTMLTextAreaElement).value),
-        onKeydown: ({ key, ctrlKey, metaKey }: KeyboardEvent) => key === 'Enter' && (ctrlKey || metaKey) && run(),
-      });
+    function reset(): void {
+      stop(HINT);
+      editor.value?.replace(original.code);
+      printed.value = original.printed;
+      codeOfResult.value = original.code;
     }
 
-    onBeforeUnmount(() => stop(''));
-    return () =>
-      h('div', { class: 'live' }, [
-        edited.value === undefined ? slots.default?.() : editor(edited.value),
+    function copy(): void {
+      navigator.clipboard.writeText(code.value).then(
+        () => (status.value = 'Copied'),
+        () => (status.value = 'The browser did not allow copying'),
+      );
+    }
+
+    onMounted(async () => {
+      const { openEditor } = await import('./editor.js');
+      if (!editorBox.value) return;
+      editor.value = openEditor(editorBox.value, code.value, { onChange: (text) => (code.value = text), onRun: run });
+    });
+    onBeforeUnmount(() => {
+      stop('');
+      editor.value?.destroy();
+    });
+
+    return () => {
+      const isChanged = code.value !== original.code || codeOfResult.value !== original.code;
+      const toggle = (): void => (isRunning.value ? stop('Stopped') : run());
+      return h('div', { class: 'live' }, [
+        editor.value ? null : slots.default?.(),
+        h('div', { class: 'editor', ref: editorBox }),
         h('div', { class: 'controls' }, [
-          h(
-            'button',
-            { class: 'main', onClick: () => (isRunning.value ? stop('Stopped') : run()) },
-            isRunning.value ? 'Stop' : 'Run',
-          ),
-          h(
-            'button',
-            {
-              onClick: () => (edited.value = edited.value === undefined ? decodeURIComponent(props.source) : undefined),
-            },
-            edited.value === undefined ? 'Edit' : 'Reset',
-          ),
+          h('button', { class: 'main', title: 'Ctrl+Enter', onClick: toggle }, isRunning.value ? 'Stop' : 'Run'),
+          h('button', { onClick: copy }, 'Copy'),
+          isChanged ? h('button', { onClick: reset }, 'Reset') : null,
           h('span', { class: 'status', role: 'status' }, status.value),
         ]),
-        h('div', { class: 'output' }, groups(printed.value).map(show)),
+        h('div', { class: { output: true, stale: code.value !== codeOfResult.value } }, showPrinted(printed.value)),
       ]);
+    };
   },
 });
-
-function isPlot({ text }: Printed): boolean {
-  return /^<svg [^]*<\/svg>$/.test(text);
-}
-
-/** Lines that follow each other share one box. */
-function groups(printed: readonly Printed[]): Printed[] {
-  return printed.reduce<Printed[]>((boxes, item) => {
-    const last = boxes.at(-1);
-    const joins = last?.type === item.type && !isPlot(last) && !isPlot(item);
-    return joins ? [...boxes.slice(0, -1), { ...last, text: `${last.text}\n${item.text}` }] : [...boxes, item];
-  }, []);
-}
-
-function show(item: Printed): VNode {
-  return isPlot(item) ? h('div', { class: 'plot', innerHTML: item.text }) : h('pre', { class: item.type }, item.text);
-}

@@ -19,6 +19,17 @@ export const additiveReaders: Plugin = { name: '@summand/additive', models: { ad
 /**
  * Opens a saved additive model, from JSON text or the parsed object. It knows the standard bases and losses; pass the
  * plugins of any others. It needs no solver and no WebAssembly, and runs no code from the file.
+ *
+ * @example
+ * ```js live
+ * import { loadModel } from '@summand/additive';
+ * import { readTableFile } from '@summand/io/node';
+ * import { gam } from '@summand/smoothers';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * const text = JSON.stringify(await gam(data, { formula: 'body_mass_g ~ s(flipper_length_mm)' }));
+ * console.log(loadModel(text).predict([{ flipper_length_mm: 200 }]));
+ * ```
  */
 export function loadModel(source: string | object, plugins: readonly Plugin[] = []): AdditiveModel {
   const model = readModel(source, [standardReaders, additiveReaders, ...plugins]);

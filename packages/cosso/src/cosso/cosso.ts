@@ -54,7 +54,19 @@ export interface CossoOptions extends CossoPathOptions, TuningOptions {
   readonly budget?: number;
 }
 
-/** Fits a smoothing-spline ANOVA model that drops whole main effects and pairs, and chooses λ. */
+/**
+ * Fits a smoothing-spline ANOVA model that drops whole main effects and pairs, and chooses λ.
+ *
+ * @example
+ * ```js live
+ * import { cosso } from '@summand/cosso';
+ * import { readTableFile } from '@summand/io/node';
+ * import { gcv } from '@summand/standard';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * console.log((await cosso(data, { target: 'body_mass_g', tuner: gcv() })).selected);
+ * ```
+ */
 export async function cosso(data: TableInput, options: CossoOptions): Promise<CossoModel> {
   checkKeys('cosso', options, [...sharedKeys(), 'mix', 'fixedIntercept', 'retune', 'tuner', 'lambda', 'budget']);
   const job = cossoJob(data, options);

@@ -22,6 +22,16 @@ const CHEAP_REFIT = 256;
 /**
  * A smooth density of numeric columns (Jeon and Lin, 2006): p ∝ ρ·exp g, where ρ is a product of margins and g has
  * main effects and pairs. g minimises log mean exp(−g(xᵢ)) + ∫gρ, or minus the log-likelihood, plus a penalty.
+ *
+ * @example
+ * ```js live
+ * import { jointDensity } from '@summand/density-anova';
+ * import { readTableFile } from '@summand/io/node';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * const model = await jointDensity(data, { columns: ['body_mass_g'] });
+ * console.log(model.quantile([0.1, 0.5, 0.9]));
+ * ```
  */
 export async function jointDensity(data: Points, options: JointDensityOptions = {}): Promise<JointDensity> {
   checkKeys('jointDensity', options, [...JOINT_KEYS, ...runOptionKeys]);

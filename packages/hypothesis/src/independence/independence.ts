@@ -49,7 +49,18 @@ export function dependence(data: TableInput, options: DependenceOptions): Depend
   return { maximum: squares[0], total: sum(squares), squaredCorrelations: [...squares], n, warnings };
 }
 
-/** Tests whether two columns, or two sets of columns, are independent. */
+/**
+ * Tests whether two columns, or two sets of columns, are independent.
+ *
+ * @example
+ * ```js live
+ * import { independenceTest } from '@summand/hypothesis';
+ * import { readTableFile } from '@summand/io/node';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * console.log((await independenceTest(data, { x: 'island', target: 'bill_length_mm' })).summary());
+ * ```
+ */
 export async function independenceTest(data: TableInput, options: IndependenceOptions): Promise<TestResult> {
   checkKeys('independenceTest', options, [
     ...dependenceKeys,

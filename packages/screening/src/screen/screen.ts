@@ -59,7 +59,18 @@ export interface Screening {
 
 const MOST_LISTED = 100;
 
-/** Ranks the columns of a table by how much each says about the target. */
+/**
+ * Ranks the columns of a table by how much each says about the target.
+ *
+ * @example
+ * ```js live
+ * import { readTableFile } from '@summand/io/node';
+ * import { screen } from '@summand/screening';
+ *
+ * const genes = await readTableFile('data/tumours.csv');
+ * console.log((await screen(genes, { target: 'tumour', keep: 5 })).summary());
+ * ```
+ */
 export async function screen(data: TableInput | ColumnChunks, options: ScreenOptions): Promise<Screening> {
   checkKeys('screen', options, ['target', 'columns', 'ignore', 'screener', 'keep', 'threshold', ...runOptionKeys]);
   const screener = toScreener(options.screener ?? 'dcsis');

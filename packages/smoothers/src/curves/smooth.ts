@@ -44,7 +44,19 @@ export interface SmoothOptions extends CurveData, Pick<DataOptions, 'positive'>,
 
 const KEYS = ['smoother', 'criterion', 'multiplier', 'variance', 'maxDf', 'linearMethod', 'family', 'robust'];
 
-/** Smooths one column against another. By default it fits a cubic smoothing spline, tuned by GCV. */
+/**
+ * Smooths one column against another. By default it fits a cubic smoothing spline, tuned by GCV.
+ *
+ * @example
+ * ```js live
+ * import { readTableFile } from '@summand/io/node';
+ * import { smooth } from '@summand/smoothers';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * const curve = await smooth(data, { x: 'flipper_length_mm', target: 'body_mass_g' });
+ * console.log(curve.predict({ flipper_length_mm: [180, 200, 220] }));
+ * ```
+ */
 export async function smooth(data: TableInput, options: SmoothOptions): Promise<CurveFit> {
   checkKeys('smooth', options, [...curveDataKeys, 'positive', ...KEYS, ...runOptionKeys]);
   const { robust = false } = options;

@@ -30,7 +30,19 @@ const GUARDED_COST = 1.4;
 /** Of fitting a mean and a spread in turn. */
 const MOST_ROUNDS = 8;
 
-/** Fits an additive or interaction model with a smoothing parameter for each term. The model has Bayesian intervals. */
+/**
+ * Fits an additive or interaction model with a smoothing parameter for each term. The model has Bayesian intervals.
+ *
+ * @example
+ * ```js live
+ * import { readTableFile } from '@summand/io/node';
+ * import { gam } from '@summand/smoothers';
+ *
+ * const data = await readTableFile('data/penguins.csv');
+ * const model = await gam(data, { formula: 'body_mass_g ~ s(flipper_length_mm) + species' });
+ * console.log(model.summary());
+ * ```
+ */
 export async function gam(source: TableInput, options: GamOptions): Promise<GamModel> {
   checkKeys('gam', options, [...gamOptionKeys(), 'ar1']);
   const { data, requests } = readRequests(source, options);
