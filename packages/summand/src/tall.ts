@@ -2,7 +2,7 @@
 import type { HeldOut, TestError, TrainingData } from '@summand/additive';
 import { Scorer, totalWithError } from '@summand/additive/internal';
 import type { Response, RunOptions } from '@summand/kernel';
-import { createRandom } from '@summand/numerics';
+import { BlockArena, createRandom } from '@summand/numerics';
 import { dealHoldOut } from '@summand/standard/internal';
 import { pairChoice, type Settings } from './candidates.js';
 import { Design } from './design/design.js';
@@ -28,7 +28,7 @@ export async function searchTall(
   { seed, signal, onProgress }: RunOptions,
 ): Promise<{ search: Search; found: Found; testError: TestError; heldOut: HeldOut[] }> {
   const rows = splitRows(data.response, seed);
-  const design = await Design.learn(data, settings, signal);
+  const design = await Design.learn(data, settings, signal, new BlockArena());
   const samples = { sample: design.on(rows.sample), detail: design.on(rows.detail) };
   const choice = pairChoice(design, settings.pairs);
 

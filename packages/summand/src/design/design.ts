@@ -18,9 +18,6 @@ export interface Part {
   readonly size: number;
 }
 
-/** The blocks of a table with more cells than this are not kept from learning. */
-const MOST_KEPT_CELLS = 2e7;
-
 /** Everything that the search can use, on one set of rows. Values are made when they are first asked for. */
 export class Design {
   readonly rowCount: number;
@@ -53,7 +50,13 @@ export class Design {
     this.grids = source?.design.grids ?? new Map();
   }
 
-  static async learn(data: TrainingData, settings: DesignSettings, signal?: AbortSignal): Promise<Design> {
+  /** With an `arena`, no block is kept, which suits a design that is read in batches. */
+  static async learn(
+    data: TrainingData,
+    settings: DesignSettings,
+    signal?: AbortSignal,
+    arena?: BlockArena,
+  ): Promise<Design> {
     const { rowCount } = data.table;
     const total = sum(data.response.weights);
     const shares = data.response.weights.map((weight) => weight / total);
@@ -61,9 +64,11 @@ export class Design {
     const variables: Variable[] = [];
     const blocks = new Map<LearnedTerm, Block>();
     for (const [j, plan] of plans.entries()) {
-      const { block, ...variable } = learnVariable(data, plan, shares);
+      const learn = (): ReturnType<typeof learnVariable> => learnVariable(data, plan, shares);
+      const { block, ...variable } = arena ? arena.hold(learn) : learn();
       if (variable.groups.size > 0 || variable.isWide) variables.push(variable);
-      if (rowCount * plans.length <= MOST_KEPT_CELLS) blocks.set(variable.term, block);
+      if (arena) arena.reset();
+      else blocks.set(variable.term, block);
       if (j % Math.ceil(2 ** 16 / rowCount) === 0) await checkpoint(signal);
     }
     const learned = new Design(data, variables);
@@ -161,7 +166,8 @@ export class Design {
       remembered(this.nearest, scale, () => new Map()),
       count,
       () => {
-        const { nodes, shares } = this.placement(variable, depth);
+        // Most columns are only ever screened, so their placements are not kept.
+        const { nodes, shares } = this.placed.get(scale) ?? placeOn(scale.axis, this.column(variable.term));
         const cells = new Int32Array(nodes.length);
         for (let i = 0; i < cells.length; i++)
           cells[i] =

@@ -65,13 +65,18 @@ export function learnVariable(
     const state = marks > 0 ? (term.state as { inner: unknown }).inner : term.state;
     return curveGroups(curveShapes(state as SplineState, waveCount, block.size), gap, moments);
   }
-  let ruler: Ruler | undefined;
   return {
     ...{ term, block, warnings, period, direction, isForced, curveSize, isWide },
     groups: isWide ? new Map() : learnGroups(),
     isFree: !isLabels && !given && direction === undefined,
-    ruler: () => (ruler ??= rulerOf(column, isLabels, hasMissing(column), period)),
+    ruler: lazyRuler(column, isLabels, period),
   };
+}
+
+/** A closure made beside the block would keep that alive, and it is as long as the table. */
+function lazyRuler(column: Column, isLabels: boolean, period?: number): () => Ruler {
+  let ruler: Ruler | undefined;
+  return () => (ruler ??= rulerOf(column, isLabels, hasMissing(column), period));
 }
 
 function ownBasis(column: Column, waveCount: number, period?: number): Basis {
