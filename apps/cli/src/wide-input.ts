@@ -1,11 +1,13 @@
 // Reads a wide file some columns at a time, so that it need not fit in memory.
 import { statSync } from 'node:fs';
-import { Table, type Column } from '@summand/kernel';
+import { quote, suggest, SummandError, type Column, type Table } from '@summand/kernel';
 import type { ColumnChunks } from '@summand/screening';
 import { readInput, readOptions, type InputFlags } from './input.js';
 
 const WHOLE_BELOW_BYTES = 32e6;
-const GROUP_CELLS = 16e6;
+const GROUP_CELLS = 6e6;
+/** What is kept about a column while it is read takes as much memory as this many of its numbers. */
+const FEWEST_ROWS = 200;
 
 export interface WideFlags extends InputFlags {
   readonly target: string;
@@ -13,28 +15,38 @@ export interface WideFlags extends InputFlags {
   readonly chunkColumns?: number;
 }
 
-/** A small file or a pipe is read whole. Any other gets one pass for its names and types, and one for each group of columns. */
+/** A small file or a pipe is read whole. Any other gets one pass for the target, and one for each group of columns. */
 export async function readWide(
   file: string,
   flags: WideFlags,
-): Promise<{ data: Table | ColumnChunks; target: Column; warnings: readonly string[] }> {
+): Promise<{ data: Table | ColumnChunks; target: Column; warnings: () => readonly string[] }> {
   if (!isStreamed(file, flags)) {
     const table = await readInput(file, flags);
-    return { data: table, target: table.column(flags.target), warnings: table.warnings };
+    return { data: table, target: table.column(flags.target), warnings: () => table.warnings };
   }
-  const { readFileChunks, readTableFile } = await import('@summand/io/node');
-  const options = readOptions(flags);
-  const { columns: types, rowCount, warnings } = await readFileChunks(file, options);
-  const header = new Table(types.map(({ name }) => ({ type: 'numeric', name, values: new Float64Array(0) })));
-  for (const name of [flags.target, ...(flags.columns ?? []), ...(flags.ignore ?? [])]) header.column(name);
-  const [wanted, ignored] = [new Set(flags.columns ?? header.names), new Set([flags.target, ...(flags.ignore ?? [])])];
-  const names = header.names.filter((name) => wanted.has(name) && !ignored.has(name));
-  const size = flags.chunkColumns ?? Math.ceil(GROUP_CELLS / Math.max(1, rowCount));
-  const read = (columns: string[]): Promise<Table> => readTableFile(file, { ...options, columns });
+  const { groupsOf, openSource } = await import('@summand/io/internal');
+  const source = await groupsOf(await openSource(file), readOptions(flags));
+  const absent = [flags.target, ...(flags.columns ?? []), ...(flags.ignore ?? [])].filter(notAmong(source.names));
+  if (absent.length > 0)
+    throw new SummandError(
+      'unknown-column',
+      `There is no column ${quote(absent[0])}. ${suggest(absent[0], source.names)}`,
+    );
+  const wanted = flags.columns && new Set(flags.columns);
+  const names = source.names
+    .filter((name) => wanted?.has(name) ?? true)
+    .filter(notAmong([flags.target, ...(flags.ignore ?? [])]));
+  const target = await source.read([flags.target]);
+  const size = flags.chunkColumns ?? Math.ceil(GROUP_CELLS / Math.max(FEWEST_ROWS, target.rowCount));
   async function* groups(): AsyncGenerator<Table> {
-    for (let first = 0; first < names.length; first += size) yield await read(names.slice(first, first + size));
+    for (let first = 0; first < names.length; first += size) yield await source.read(names.slice(first, first + size));
   }
-  return { data: groups, target: (await read([flags.target])).column(flags.target), warnings };
+  return { data: groups, target: target.column(flags.target), warnings: () => source.warnings() };
+}
+
+function notAmong(names: readonly string[]): (name: string) => boolean {
+  const known = new Set(names);
+  return (name) => !known.has(name);
 }
 
 function isStreamed(file: string, { chunkColumns }: WideFlags): boolean {

@@ -1,5 +1,6 @@
 // From the user's options to a list of terms, and from that list to bases that have learned their state.
 import { checkKeys, checkNumber, quote, SummandError, type Basis, type Penalty } from '@summand/kernel';
+import { hasNaN } from '@summand/numerics/internal';
 import { factor, naturalSpline, tensor, withMissing } from '@summand/standard';
 import type { PreparedData, TrainingData } from './data/prepare.js';
 import { hasMissing, usedLevels } from './data/values.js';
@@ -83,7 +84,7 @@ export function planColumn({ table }: TrainingData, name: string, basis: Basis):
   const column = table.column(name);
   const plan = { name, columns: [name], basis };
   if (column.type === 'factor') return plan;
-  const takesMissing = hasMissing(column) ? [name] : undefined;
+  const takesMissing = (column.bins ? hasMissing(column) : hasNaN(column.values)) ? [name] : undefined;
   if (!takesMissing && !column.special) return plan;
   return { ...plan, basis: basis.categorical ? basis : withMissing(basis, column.special), takesMissing };
 }

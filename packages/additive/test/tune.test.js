@@ -222,3 +222,24 @@ test('a loss whose deviance is negative does not learn from a denser fit that ga
   );
   expect(learn.mock.calls[0][0]).toMatchObject({ eta: vector(y.map(() => 8)), degreesOfFreedom: 1 });
 });
+
+test('the refits that a tuner plans start before the path, and are used only if it then asks for them', async () => {
+  const fold = (test) => ({ rows: Int32Array.from(range(6).filter((i) => i !== test)), testRows: Int32Array.of(test) });
+  for (const asked of [0, 1]) {
+    const events = [];
+    const executor = {
+      map(task, shared, inputs) {
+        events.push(`fold ${inputs[0].testRows[0]}`);
+        return Promise.all(inputs.map((input) => task.run(shared, input)));
+      },
+    };
+    const choose = async ({ refit }) => {
+      expect((await refit([fold(asked)]))[0].lambdaMax).toBe(total(y) - y[asked]);
+      events.push('chosen');
+      return { index: 0 };
+    };
+    const onProgress = ({ stage, fraction }) => stage === 'path' && fraction === 1 && events.push('path');
+    await fitTuned(jobOf(), { ...tunerOf(choose), plan: () => [fold(0)] }, { lambdas, executor, onProgress });
+    expect(events.slice(0, events.indexOf('chosen'))).toEqual(['fold 0', 'path', ...(asked ? ['fold 1'] : [])]);
+  }
+});

@@ -2,17 +2,16 @@
  * Files on disk.
  * @module @summand/io/node
  */
-import { closeSync, createReadStream, openSync, readSync, statSync } from 'node:fs';
-import { setImmediate } from 'node:timers/promises';
 import { printable, type Table, type WithWarnings } from '@summand/kernel';
 import type { TableChunks } from './columns/build.js';
 import { fileError } from './file-error.js';
 import { decode } from './formats/decode.js';
 import type { TableReport } from './inspect.js';
 import { LIMITS, overLimit } from './limits.js';
+import { openSource } from './node/open-source.js';
 import type { ChunkOptions, ReadOptions } from './options.js';
 import { chunksOf, reportOf, tableOf } from './read.js';
-import { collect, pieces, toSource, type Source } from './source.js';
+import { pieces } from './source.js';
 
 export { writeWholeFile } from './node/write.js';
 
@@ -50,36 +49,4 @@ export async function readTextFile(path: string): Promise<string> {
   for await (const piece of decode(pieces(source), undefined, doubts)) text += piece;
   if (doubts.size > 0) throw fileError('read', path, new Error('it is damaged, or is not UTF-8 text'));
   return text;
-}
-
-/** A pipe can be read only once, so its bytes are kept. */
-async function openSource(path: string): Promise<Source> {
-  try {
-    const stats = path === '-' || path === '/dev/stdin' ? undefined : statSync(path);
-    if (!stats?.isFile()) return toSource(await collect(stats ? createReadStream(path) : process.stdin));
-    const { size, mtimeMs } = stats;
-    return { size, slice: (start, end) => readSlice(path, mtimeMs, start, Math.min(end, size)) };
-  } catch (error) {
-    throw fileError('read', path, error);
-  }
-}
-
-async function readSlice(path: string, modified: number, start: number, end: number): Promise<Uint8Array> {
-  await setImmediate();
-  let descriptor: number | undefined;
-  try {
-    if (statSync(path).mtimeMs !== modified) throw new Error('it changed while it was being read');
-    descriptor = openSync(path, 'r');
-    const bytes = new Uint8Array(end - start);
-    for (let at = 0; at < bytes.length;) {
-      const count = readSync(descriptor, bytes, at, Math.min(bytes.length - at, 2 ** 30), start + at);
-      if (count === 0) throw new Error('it ends too soon');
-      at += count;
-    }
-    return bytes;
-  } catch (error) {
-    throw fileError('read', path, error);
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
 }

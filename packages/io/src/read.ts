@@ -2,10 +2,12 @@
 import type { Table, WithWarnings } from '@summand/kernel';
 import { buildBinned } from './columns/binned.js';
 import { buildChunks, buildTable, type TableChunks } from './columns/build.js';
+import { columnGroups, type ColumnGroups } from './columns/groups.js';
 import { makePlan, withoutLines, type Plan } from './columns/plan.js';
 import { openSheet } from './formats/open.js';
 import { describeTable, type TableReport } from './inspect.js';
 import { checkOptions, type ChunkOptions, type ReadOptions } from './options.js';
+import type { Sheet } from './sheet.js';
 import { toSource, type Source, type TableContent } from './source.js';
 
 /**
@@ -53,8 +55,16 @@ export async function reportOf(source: Source, options: ReadOptions): Promise<Ta
   return describeTable(plan, await buildTable(plan, options), options.isUnused);
 }
 
+export async function groupsOf(source: Source, options: ReadOptions): Promise<ColumnGroups> {
+  checkOptions(options);
+  return columnGroups(await sheetOf(source, options), options);
+}
+
 async function planOf(source: Source, options: ReadOptions, keepsNumbers: boolean): Promise<Plan> {
+  return makePlan(await sheetOf(source, options), options, keepsNumbers);
+}
+
+async function sheetOf(source: Source, options: ReadOptions): Promise<Sheet> {
   const sheet = await openSheet(source, options);
-  const skipsRecords = sheet.unit === 'row' && options.skipLines;
-  return makePlan(skipsRecords ? withoutLines(sheet, skipsRecords) : sheet, options, keepsNumbers);
+  return sheet.unit === 'row' && options.skipLines ? withoutLines(sheet, options.skipLines) : sheet;
 }

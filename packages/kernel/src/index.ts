@@ -47,4 +47,4 @@ export {
 export { printable, quote, quoteAll, suggest } from './text.js';
 export { toColumn, type Cell } from './to-column.js';
 export { toTable, type ArqueroTableLike, type ArrowTableLike, type MatrixLike, type TableInput } from './to-table.js';
-export type { Choice, PathPoint, Refit, RefitRequest, TestScore, Tuner, TuningContext } from './tuner.js';
+export type { Choice, PathPoint, Refit, RefitRequest, TestScore, Tuner, TuningContext, TuningRows } from './tuner.js';

@@ -67,6 +67,9 @@ export interface TuningContext {
   refit(requests: readonly RefitRequest[]): Promise<Refit[]>;
 }
 
+/** What a Tuner can know before there is a path. */
+export type TuningRows = Pick<TuningContext, 'table' | 'response' | 'sourceRows' | 'sourceRowCount' | 'random'>;
+
 /** A Tuner's answer. */
 export interface Choice {
   /** The position of the chosen point. */
@@ -89,5 +92,10 @@ export interface Tuner extends Component {
   readonly columns?: readonly string[];
   /** Throws if the tuner cannot work with this loss. It is called before any computing. */
   check?(loss: Loss): void;
+  /**
+   * The refits that `choose` will ask for first, if they depend on the rows alone. Other threads can then run them while
+   * the path on all rows is still being fitted.
+   */
+  plan?(rows: TuningRows): readonly RefitRequest[];
   choose(context: TuningContext): Choice | Promise<Choice>;
 }

@@ -3,6 +3,7 @@
 import { at, dot, multiplyAdd, total } from './steps';
 
 export { factorBand } from './band';
+export { countBetween, countIntoBins, countPairs, findExtremes, keepBins, weighPairs } from './counts';
 
 function rowAt(rows: usize, index: i32): i32 {
   return load<u16>(rows + ((index as usize) << 1)) as i32;
@@ -34,64 +35,12 @@ export function sortIntoPieces(
   starts: usize,
   work: usize,
 ): void {
-  if (pieces > 8) return countIntoPieces(x, length, breaks, pieces, t, rows, starts, work);
-  // Each piece in turn takes its rows from a list of those still unplaced. No branch depends on the data.
-  for (let i = 0; i < length; i++) store<u16>(work + ((i as usize) << 1), i);
-  let placed = 0;
-  let left = length;
-  for (let piece = 0; piece < pieces; piece++) {
-    const start = placed;
-    const lower = load<f64>(at(breaks, piece));
-    const upper = load<f64>(at(breaks, piece + 1));
-    store<i32>(starts + ((piece as usize) << 2), start);
-    if (piece === pieces - 1) {
-      memory.copy(rows + ((placed as usize) << 1), work, (left as usize) << 1);
-      placed = length;
-    } else {
-      let kept = 0;
-      for (let i = 0; i < left; i++) {
-        const row = rowAt(work, i);
-        const inside = i32(load<f64>(at(x, row)) < upper);
-        store<u16>(rows + ((placed as usize) << 1), row);
-        store<u16>(work + ((kept as usize) << 1), row);
-        placed += inside;
-        kept += 1 - inside;
-      }
-      left = kept;
-    }
-    const origin = f64x2.splat(lower);
-    const scale = f64x2.splat(1 / (upper - lower));
-    let i = start;
-    for (; i + 1 < placed; i += 2) {
-      const position = f64x2.mul(f64x2.sub(gather(x, rows, i), origin), scale);
-      v128.store(at(t, i), f64x2.pmin(f64x2.pmax(position, f64x2.splat(0)), f64x2.splat(1)));
-    }
-    if (i < placed) {
-      const position = (load<f64>(at(x, rowAt(rows, i))) - lower) * (1 / (upper - lower));
-      store<f64>(at(t, i), min<f64>(max<f64>(position, 0), 1));
-    }
-  }
-  store<i32>(starts + ((pieces as usize) << 2), length);
-}
-
-// For many pieces: a binary search without branches, then a counting sort.
-function countIntoPieces(
-  x: usize,
-  length: i32,
-  breaks: usize,
-  pieces: i32,
-  t: usize,
-  rows: usize,
-  starts: usize,
-  work: usize,
-): void {
+  if (pieces > 24) searchPieces(x, length, breaks, pieces, work);
+  else comparePieces(x, length, breaks, pieces, work);
+  // A counting sort.
   memory.fill(starts, 0, ((pieces + 1) as usize) << 2);
   for (let i = 0; i < length; i++) {
-    const value = load<f64>(at(x, i));
-    let piece = 0;
-    for (let span = pieces; span > 1; span -= span >> 1)
-      piece += (span >> 1) & -i32(!(value < load<f64>(at(breaks, piece + (span >> 1)))));
-    store<u16>(work + ((i as usize) << 1), piece);
+    const piece = rowAt(work, i);
     store<i32>(starts + ((piece as usize) << 2), startAt(starts, piece) + 1);
   }
   for (let piece = 1; piece <= pieces; piece++)
@@ -99,15 +48,57 @@ function countIntoPieces(
   for (let i = length - 1; i >= 0; i--) {
     const piece = rowAt(work, i);
     const place = startAt(starts, piece) - 1;
-    const lower = load<f64>(at(breaks, piece));
-    const position = (load<f64>(at(x, i)) - lower) * (1 / (load<f64>(at(breaks, piece + 1)) - lower));
     store<i32>(starts + ((piece as usize) << 2), place);
     store<u16>(rows + ((place as usize) << 1), i);
-    store<f64>(
-      at(t, place),
-      f64x2.extract_lane(f64x2.pmin(f64x2.pmax(f64x2.splat(position), f64x2.splat(0)), f64x2.splat(1)), 0),
-    );
   }
+  for (let piece = 0; piece < pieces; piece++)
+    fillPositions(x, at(breaks, piece), rows, startAt(starts, piece), startAt(starts, piece + 1), t);
+}
+
+/** Each row's piece, from how many breaks lie above it. No branch depends on the data. */
+function comparePieces(x: usize, length: i32, breaks: usize, pieces: i32, out: usize): void {
+  let i = 0;
+  for (; i + 7 < length; i += 8) {
+    const first = at(x, i);
+    const x0 = v128.load(first),
+      x1 = v128.load(first, 16),
+      x2 = v128.load(first, 32),
+      x3 = v128.load(first, 48);
+    let p0 = i32x4.splat(pieces - 1),
+      p1 = p0;
+    for (let k = 1; k < pieces; k++) {
+      const edge = v128.load_splat<f64>(at(breaks, k));
+      p0 = i32x4.add(p0, v128.shuffle<i32>(f64x2.lt(x0, edge), f64x2.lt(x1, edge), 0, 2, 4, 6));
+      p1 = i32x4.add(p1, v128.shuffle<i32>(f64x2.lt(x2, edge), f64x2.lt(x3, edge), 0, 2, 4, 6));
+    }
+    v128.store(out + ((i as usize) << 1), i16x8.narrow_i32x4_u(p0, p1));
+  }
+  searchPieces(at(x, i), length - i, breaks, pieces, out + ((i as usize) << 1));
+}
+
+/** The same by a binary search, for many pieces. */
+function searchPieces(x: usize, length: i32, breaks: usize, pieces: i32, out: usize): void {
+  for (let i = 0; i < length; i++) {
+    const value = load<f64>(at(x, i));
+    let piece = 0;
+    for (let span = pieces; span > 1; span -= span >> 1)
+      piece += (span >> 1) & -i32(!(value < load<f64>(at(breaks, piece + (span >> 1)))));
+    store<u16>(out + ((i as usize) << 1), piece);
+  }
+}
+
+/** Where the rows from `start` to `end` lie between the two `ends` of their piece. */
+function fillPositions(x: usize, ends: usize, rows: usize, start: i32, end: i32, t: usize): void {
+  const origin = v128.load_splat<f64>(ends);
+  const scale = f64x2.splat(1 / (load<f64>(ends, 8) - load<f64>(ends)));
+  const zero = f64x2.splat(0),
+    one = f64x2.splat(1);
+  let i = start;
+  for (; i + 1 < end; i += 2)
+    v128.store(at(t, i), f64x2.pmin(f64x2.pmax(f64x2.mul(f64x2.sub(gather(x, rows, i), origin), scale), zero), one));
+  if (i === end) return;
+  const position = f64x2.mul(f64x2.sub(v128.load_splat<f64>(at(x, rowAt(rows, i))), origin), scale);
+  store<f64>(at(t, i), f64x2.extract_lane(f64x2.pmin(f64x2.pmax(position, zero), one), 0));
 }
 
 function addPowers(out: usize, count: i32, value: f64, position: f64): void {
@@ -194,7 +185,44 @@ export function addCubics(t: usize, rows: usize, starts: usize, pieces: i32, cub
 }
 
 export function columnDots(a: usize, length: i32, columns: i32, r: usize, out: usize): void {
-  for (let j = 0; j < columns; j++) addTo(out, j, dot(at(a, j * length), r, length));
+  let j = 0;
+  for (; j + 3 < columns; j += 4) fourColumnDots(at(a, j * length), length, r, at(out, j));
+  for (; j < columns; j++) addTo(out, j, dot(at(a, j * length), r, length));
+}
+
+/** One pass over r for all four, in the order of sums that `dot` has. */
+function fourColumnDots(a: usize, length: i32, r: usize, out: usize): void {
+  let s0 = f64x2.splat(0),
+    s1 = s0,
+    s2 = s0,
+    s3 = s0,
+    t0 = s0,
+    t1 = s0,
+    t2 = s0,
+    t3 = s0;
+  const step = (length as usize) << 3;
+  for (const end = at(r, length & ~3); r < end; a += 32, r += 32) {
+    const pair = v128.load(r),
+      next = v128.load(r, 16);
+    s0 = multiplyAdd(v128.load(a), pair, s0);
+    t0 = multiplyAdd(v128.load(a, 16), next, t0);
+    s1 = multiplyAdd(v128.load(a + step), pair, s1);
+    t1 = multiplyAdd(v128.load(a + step, 16), next, t1);
+    s2 = multiplyAdd(v128.load(a + 2 * step), pair, s2);
+    t2 = multiplyAdd(v128.load(a + 2 * step, 16), next, t2);
+    s3 = multiplyAdd(v128.load(a + 3 * step), pair, s3);
+    t3 = multiplyAdd(v128.load(a + 3 * step, 16), next, t3);
+  }
+  addTo(out, 0, finishDot(f64x2.add(s0, t0), a, r, length & 3));
+  addTo(out, 1, finishDot(f64x2.add(s1, t1), a + step, r, length & 3));
+  addTo(out, 2, finishDot(f64x2.add(s2, t2), a + 2 * step, r, length & 3));
+  addTo(out, 3, finishDot(f64x2.add(s3, t3), a + 3 * step, r, length & 3));
+}
+
+function finishDot(sums: v128, a: usize, b: usize, left: i32): f64 {
+  let sum = total(sums);
+  for (let i = 0; i < left; i++) sum += load<f64>(at(a, i)) * load<f64>(at(b, i));
+  return sum;
 }
 
 export function addColumns(a: usize, length: i32, columns: i32, beta: usize, out: usize): void {
@@ -206,6 +234,14 @@ export function addColumns(a: usize, length: i32, columns: i32, beta: usize, out
     const column = at(a, j * length);
     const pair = f64x2.splat(factor);
     let i = 0;
+    for (; i + 7 < length; i += 8) {
+      const from = at(column, i),
+        to = at(out, i);
+      v128.store(to, multiplyAdd(v128.load(from), pair, v128.load(to)));
+      v128.store(to, multiplyAdd(v128.load(from, 16), pair, v128.load(to, 16)), 16);
+      v128.store(to, multiplyAdd(v128.load(from, 32), pair, v128.load(to, 32)), 32);
+      v128.store(to, multiplyAdd(v128.load(from, 48), pair, v128.load(to, 48)), 48);
+    }
     for (; i + 1 < length; i += 2)
       v128.store(at(out, i), multiplyAdd(v128.load(at(column, i)), pair, v128.load(at(out, i))));
     if (i < length) addTo(out, i, factor * load<f64>(at(column, i)));
@@ -232,12 +268,19 @@ function addFourColumns(a: usize, length: i32, beta: usize, out: usize): void {
 export function addWeighted(a: usize, length: i32, factor: f64, constant: f64, weights: usize, out: usize): void {
   const factors = f64x2.splat(factor);
   const constants = f64x2.splat(constant);
-  let i = 0;
-  for (; i + 1 < length; i += 2) {
-    const change = multiplyAdd(v128.load(at(a, i)), factors, constants);
-    v128.store(at(out, i), multiplyAdd(change, v128.load(at(weights, i)), v128.load(at(out, i))));
+  const end = at(a, length);
+  for (; a + 64 <= end; a += 64, weights += 64, out += 64) {
+    v128.store(out, weighted(v128.load(a), factors, constants, v128.load(weights), v128.load(out)));
+    v128.store(out, weighted(v128.load(a, 16), factors, constants, v128.load(weights, 16), v128.load(out, 16)), 16);
+    v128.store(out, weighted(v128.load(a, 32), factors, constants, v128.load(weights, 32), v128.load(out, 32)), 32);
+    v128.store(out, weighted(v128.load(a, 48), factors, constants, v128.load(weights, 48), v128.load(out, 48)), 48);
   }
-  if (i < length) addTo(out, i, load<f64>(at(weights, i)) * (factor * load<f64>(at(a, i)) + constant));
+  for (; a < end; a += 8, weights += 8, out += 8)
+    addTo(out, 0, load<f64>(weights) * (factor * load<f64>(a) + constant));
+}
+
+function weighted(a: v128, factors: v128, constants: v128, weights: v128, sums: v128): v128 {
+  return multiplyAdd(multiplyAdd(a, factors, constants), weights, sums);
 }
 
 /** Four columns of A against two of B, in eight registers. `length` is even. */

@@ -1,6 +1,5 @@
 import { SummandError } from '@summand/kernel';
-import { cross } from './matrices.js';
-import { scratchMemory } from './simd/memory.js';
+import { scratchMemory, type Memory } from './simd/memory.js';
 
 const PANEL = 16;
 
@@ -55,27 +54,61 @@ export function factorise(matrix: Float64Array, size: number, ridge?: ArrayLike<
 
 /** U⁻ᵀ, which is lower triangular, for a factor from {@link cholesky}. */
 export function inverseTranspose(u: Float64Array, size: number): Float64Array {
+  const { memory, stride } = invertFactor(u, size);
   const lower = new Float64Array(size * size);
-  // Two columns at a time, which halves the reads of U.
-  for (let j = 0; j < size; j += 2) {
-    const first = j * size;
-    const second = j + 1 < size ? first + size : first;
-    for (let i = j; i < size; i++) {
-      let a = i === j ? 1 : 0;
-      let b = i === j + 1 ? 1 : 0;
-      for (let k = j, at = i * size; k < i; k++) {
-        a -= u[at + k] * lower[first + k];
-        b -= u[at + k] * lower[second + k];
-      }
-      lower[second + i] = b / u[i * size + i];
-      lower[first + i] = a / u[i * size + i];
-    }
-  }
+  for (let j = 0; j < size; j++) for (let i = j; i < size; i++) lower[j * size + i] = memory.f64[j * stride + i];
   return lower;
 }
 
 /** The inverse of UᵀU, for a factor from {@link cholesky}. */
 export function choleskyInverse(u: Float64Array, size: number): Float64Array {
-  const lower = inverseTranspose(u, size);
-  return cross(lower, lower, size);
+  const { memory, stride } = invertFactor(u, size);
+  const { f64, kernels } = memory;
+  const start = stride * size;
+  f64.fill(0, start, start + size * size);
+  // A panel of columns of U⁻ᵀ is zero above its first row.
+  for (let first = 0; first < size; first += PANEL) {
+    const width = Math.min(PANEL, size - first);
+    const [panel, out] = [8 * (first * stride + first), 8 * (start + first * size)];
+    kernels.addCrossProduct(8 * first, first + width, panel, width, stride, stride - first, 1, out, size);
+  }
+  const inverse = f64.slice(start, start + size * size);
+  for (let j = 0; j < size; j++) for (let i = 0; i < j; i++) inverse[i * size + j] = inverse[j * size + i];
+  return inverse;
+}
+
+/** Leaves U⁻ᵀ at the start of scratch memory, in columns of an even length, with as much room again after it. */
+function invertFactor(factor: Float64Array, size: number): { memory: Memory; stride: number } {
+  const stride = size + (size & 1);
+  const u = stride * size;
+  const memory = scratchMemory(16 * u);
+  const { f64, kernels } = memory;
+  f64.fill(0, 0, u);
+  for (let j = 0; j < size; j++) for (let i = 0; i <= j; i++) f64[u + j * stride + i] = factor[j * size + i];
+  for (let top = 0; top < size; top += PANEL) {
+    const end = Math.min(top + PANEL, size);
+    for (let left = 0; left < top; left += PANEL) {
+      const [above, corner] = [8 * (u + top * stride + left), left * stride];
+      kernels.addCrossProduct(
+        above,
+        end - top,
+        8 * (corner + left),
+        PANEL,
+        stride,
+        top - left,
+        -1,
+        8 * (corner + top),
+        stride,
+      );
+    }
+    for (let j = 0; j < end; j++) {
+      const first = Math.max(top, j);
+      for (let i = first; i < end; i++) {
+        let rest = i === j ? 1 : f64[j * stride + i];
+        for (let k = first; k < i; k++) rest -= factor[i * size + k] * f64[j * stride + k];
+        f64[j * stride + i] = rest / factor[i * size + i];
+      }
+    }
+  }
+  return { memory, stride };
 }

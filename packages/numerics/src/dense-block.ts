@@ -1,6 +1,8 @@
 import { SummandError, type Block } from '@summand/kernel';
 import {
   allocateChunks,
+  CHUNK_ROWS,
+  holdVector,
   loadSmall,
   loadVector,
   SMALL,
@@ -20,10 +22,24 @@ export function denseBlock(columns: readonly Float64Array[], shifts?: ArrayLike<
   return new DenseBlock(columns, shifts);
 }
 
+/**
+ * Writes the products of a stored block of one column with each of `out.length` short runs of rows, or returns false for
+ * any other block. Many blocks share one copy of the runs for as long as they pass the same `key`.
+ */
+export function dotsWithRuns(block: Block, runs: Float64Array, key: symbol, out: Float64Array): boolean {
+  if (!(block instanceof DenseBlock) || block.size !== 1 || runs.length > CHUNK_ROWS) return false;
+  const chunk = block.chunks[0];
+  holdVector(chunk, runs, key);
+  for (let k = 0; k < out.length; k++) chunk.memory.f64[SMALL / 8 + k] = 0;
+  chunk.memory.kernels.columnDots(VECTOR, chunk.length, out.length, chunk.data, SMALL);
+  storeSmall(chunk, out, out.length);
+  return true;
+}
+
 class DenseBlock implements Block {
   readonly size: number;
   readonly gram: Block['gram'];
-  private readonly chunks: Chunk[];
+  readonly chunks: Chunk[];
 
   constructor(columns: readonly Float64Array[], shifts?: ArrayLike<number>) {
     this.size = columns.length;

@@ -9,3 +9,6 @@ export * from './row-matrices.js';
 export { welchRatio } from './welch.js';
 export { dependentBlocks, observationCount } from './observations.js';
 export { Band, BandFactor } from './band.js';
+export { columnQuantiles, extremes, hasNaN, twoWayTable, type Coded } from './column-scans.js';
+export { findCells } from './find-cells.js';
+export { dotsWithRuns } from './dense-block.js';

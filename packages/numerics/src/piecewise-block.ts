@@ -34,7 +34,7 @@ export function piecewiseBlock(cubics: PiecewiseCubics, x: Float64Array): Block 
   return new PiecewiseBlock(cubics, x);
 }
 
-// A chunk holds t, then starts, then rows, with one spare row number for the branch-free sort to write over.
+// A chunk holds t, then starts, then rows.
 class PiecewiseBlock implements Block {
   readonly size: number;
   private readonly pieces: number;
@@ -47,7 +47,7 @@ class PiecewiseBlock implements Block {
     const pieces = cubics.breaks.length - 1;
     this.size = cubics.size;
     this.pieces = pieces;
-    this.chunks = allocateChunks(x.length, (length) => 10 * length + 4 * (pieces + 1) + 2);
+    this.chunks = allocateChunks(x.length, (length) => 10 * length + 4 * (pieces + 1));
     for (const chunk of this.chunks) {
       loadVector(chunk, x);
       loadSmall(chunk, cubics.breaks, pieces + 1);

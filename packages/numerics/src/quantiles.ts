@@ -8,19 +8,29 @@ const cursors = /* @__PURE__ */ new Int32Array(MAX_BINS + 1);
 
 /** Exact sample quantiles (R's default, type 7) of finite values, at increasing probabilities, in about three passes. */
 export function quantiles(values: Float64Array, probabilities: readonly number[]): number[] {
-  const positions = probabilities.map((p) => p * (values.length - 1));
-  const ranks = positions.flatMap((position) => [Math.floor(position), Math.ceil(position)]);
-  const distinct = [...new Set(ranks)].sort((a, b) => a - b);
-  const found = select(values, distinct, 0);
-  return positions.map((position, k) => {
-    const below = found[distinct.indexOf(ranks[2 * k])];
-    const above = found[distinct.indexOf(ranks[2 * k + 1])];
-    return below + (position - ranks[2 * k]) * (above - below);
+  return interpolateRanks(values.length, probabilities, (ranks) => selectRanks(values, ranks));
+}
+
+/** Quantiles of `count` values, from a function that finds those at increasing ranks. */
+export function interpolateRanks(
+  count: number,
+  probabilities: readonly number[],
+  select: (ranks: readonly number[]) => number[],
+): number[] {
+  const positions = probabilities.map((p) => p * (count - 1));
+  const ranks: number[] = [];
+  for (const position of positions) ranks.push(Math.floor(position), Math.ceil(position));
+  if (ranks.some((rank, k) => k > 0 && rank < ranks[k - 1])) ranks.sort((a, b) => a - b);
+  const found = select(ranks);
+  return positions.map((position) => {
+    const below = found[ranks.indexOf(Math.floor(position))];
+    const above = found[ranks.indexOf(Math.ceil(position))];
+    return below + (position - Math.floor(position)) * (above - below);
   });
 }
 
 /** The values at increasing ranks: count into equal bins, then look only inside the bins that hold those ranks. */
-function select(values: Float64Array, ranks: readonly number[], depth: number): number[] {
+export function selectRanks(values: Float64Array, ranks: readonly number[], depth: number = 0): number[] {
   const [least, greatest] = extent(values);
   if (least === greatest) return ranks.map(() => least);
   const bins = Math.min(MAX_BINS, values.length >> 2);
@@ -48,7 +58,7 @@ function select(values: Float64Array, ranks: readonly number[], depth: number): 
     const bin = ((values[i] - least) * perUnit) | 0;
     if (cursors[bin] >= 0) kept[cursors[bin]++] = values[i];
   }
-  return select(kept, narrowed, depth + 1);
+  return selectRanks(kept, narrowed, depth + 1);
 }
 
 /** The distinct values in increasing order, or `undefined` as soon as more than `most` have been seen. */

@@ -46,8 +46,10 @@ export function extent(a: Float64Array): [number, number] {
   let least = Infinity;
   let greatest = -Infinity;
   for (let i = 0; i < a.length; i++) {
-    if (a[i] < least) least = a[i];
-    if (a[i] > greatest) greatest = a[i];
+    const value = a[i];
+    if (value >= least && value <= greatest) continue;
+    if (value < least) least = value;
+    if (value > greatest) greatest = value;
   }
   return [least, greatest];
 }

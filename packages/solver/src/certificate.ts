@@ -21,10 +21,14 @@ interface Pass {
 }
 
 export class Certificate {
+  /** The groups that the last check could not prove, if they were too few for a full pass. */
+  doubtful: readonly Group[] = [];
   private readonly passes: Pass[] = [];
   private readonly capacity: number;
   private readonly inverseRoots: Float64Array;
   private rows: Float64Array;
+  private provedLambda = NaN;
+  private measured: { step: number; products: number[] } | undefined;
 
   /** @param gradients The vector of which each group's gradient is a view. */
   constructor(
@@ -49,28 +53,66 @@ export class Certificate {
     const isFull = unproved.length > FULL_PASS_SHARE * outside.length;
     for (const group of isFull ? this.groups : unproved) this.iterate.refresh(group);
     if (isFull) this.keep(products);
+    this.doubtful = isFull ? [] : unproved;
   }
 
-  private measure(): number[] {
+  /** Whether the last proof was of this group, at this λ and at the present point. */
+  hasProved(group: Group, lambda: number): boolean {
+    return group.provedAt === this.iterate.step && lambda === this.provedLambda;
+  }
+
+  /**
+   * Whether every group outside the working set is proved optimal at a point whose rows were not read. `products` were
+   * measured before the groups made their `moves`, which changed a sum of squares by `rise`.
+   */
+  provesMoved(
+    lambda: number,
+    products: readonly number[],
+    groups: readonly Group[],
+    moves: readonly Float64Array[],
+    rise: number,
+  ): boolean {
+    const outside = this.groups.filter((group) => !group.working);
+    if (outside.length === 0 || this.passes.length === 0) return outside.length === 0;
+    const shift = ({ gradients }: Pass): number =>
+      groups.reduce((total, { start }, g) => total + dot(moves[g], gradients.subarray(start)), 0);
+    const moved = this.passes.map((pass, k) => products[k] + shift(pass) / this.iterate.perWeight);
+    return this.prove(outside, lambda, [...moved, products.at(-1)! + 2 * rise]).length === 0;
+  }
+
+  /** The inner products of the present r/√w with those of the kept passes, and with itself last. */
+  measure(): number[] {
     const { rows, inverseRoots } = this;
-    const { gradient } = this.iterate;
-    for (let start = 0; start < rows.length; start += inverseRoots.length) {
-      for (let i = 0; i < inverseRoots.length; i++) rows[start + i] = gradient[start + i] * inverseRoots[i];
-    }
-    return [...this.passes.map((pass) => dot(pass.rows, rows)), dot(rows, rows)];
+    const { gradient, step } = this.iterate;
+    if (this.measured?.step === step) return this.measured.products;
+    for (let start = 0; start < rows.length; start += inverseRoots.length)
+      multiplyRun(gradient, inverseRoots, start, rows);
+    const products = [...this.passes.map((pass) => dot(pass.rows, rows)), dot(rows, rows)];
+    this.measured = { step, products };
+    return products;
   }
 
   private prove(outside: readonly Group[], lambda: number, products: readonly number[]): Group[] {
     const { shares, error } = this.project(products);
     const { passes, gradients } = this;
-    return outside.filter((group) => {
-      for (let j = 0, at = group.start; j < group.gradient.length; j++, at++) {
-        let estimate = group.linear ? group.linear[j] : 0;
-        for (let k = 0; k < passes.length; k++) estimate += shares[k] * passes[k].gradients[at];
-        gradients[at] = estimate;
-      }
-      return group.distance(lambda) + 1.001 * Math.sqrt(group.scaled.normBound) * error > 0;
-    });
+    const earlier = passes.map((pass) => pass.gradients);
+    const unproved: Group[] = [];
+    const { step } = this.iterate;
+    // Neighbouring groups are estimated in one sweep.
+    for (let g = 0; g < outside.length;) {
+      const { start } = outside[g];
+      let end = start;
+      while (g < outside.length && outside[g].start === end) end += outside[g++].theta.length;
+      combineRun(earlier, shares, start, end, gradients);
+    }
+    this.provedLambda = lambda;
+    for (const group of outside) {
+      if (group.linear) addScaled(group.gradient, 1, group.linear);
+      const isProved = group.distance(lambda) + 1.001 * Math.sqrt(group.scaled.normBound) * error <= 0;
+      group.provedAt = isProved ? step : -1;
+      if (!isProved) unproved.push(group);
+    }
+    return unproved;
   }
 
   /** The least-squares c, and a bound on the root mean square of e that holds for any c and allows for rounding. */
@@ -110,5 +152,29 @@ export class Certificate {
     this.passes.push({ rows: this.rows, gradients, products });
     if (oldest) for (const pass of this.passes) pass.products = pass.products.slice(1);
     this.rows = oldest?.rows ?? new Float64Array(this.rows.length);
+    // The present point is now the last pass, so no later pass at this step needs its rows.
+    const own = this.passes.at(-1)!.products;
+    this.measured = { step: this.iterate.step, products: [...own, own.at(-1)!] };
+  }
+}
+
+function multiplyRun(values: Float64Array, factors: Float64Array, start: number, out: Float64Array): void {
+  for (let i = 0; i < factors.length; i++) out[start + i] = values[start + i] * factors[i];
+}
+
+function combineRun(
+  vectors: readonly Float64Array[],
+  shares: Float64Array,
+  start: number,
+  end: number,
+  out: Float64Array,
+): void {
+  for (let at = start; at < end; at++) out[at] = 0;
+  for (let k = 0; k < vectors.length; k += 2) {
+    const first = vectors[k];
+    const second = k + 1 < vectors.length ? vectors[k + 1] : first;
+    const share = shares[k];
+    const next = k + 1 < vectors.length ? shares[k + 1] : 0;
+    for (let at = start; at < end; at++) out[at] += share * first[at] + next * second[at];
   }
 }

@@ -9,6 +9,8 @@ export class Group {
   readonly weight: number;
   /** The step at which `gradient` was last computed exactly. At other steps it is an estimate. */
   exactAt = -1;
+  /** The step at which an estimate last proved it optimal. */
+  provedAt = -1;
   working = false;
   /** Where its one column is among the stored columns, or −1. */
   slot = -1;

@@ -1,5 +1,6 @@
 import { quote, SummandError } from '@summand/kernel';
 import { addScaled, isZero, sum } from '@summand/numerics';
+import { dotsWithRuns } from '@summand/numerics/internal';
 import type { Group } from './group.js';
 import type { Likelihood } from './likelihood/likelihood.js';
 import { StoredColumns } from './stored-columns.js';
@@ -29,6 +30,8 @@ export class Iterate {
   step = 0;
   readonly stored: StoredColumns | undefined;
   private readonly gradients: Float64Array[];
+  /** Stands for the present contents of `gradient`. */
+  private key: symbol = Symbol();
 
   constructor(
     readonly likelihood: Likelihood,
@@ -64,6 +67,13 @@ export class Iterate {
     const curvatureKnown = this.likelihood.loss.quadratic && this.step > 0;
     this.loss = this.likelihood.evaluate(this.eta, this.gradient, curvatureKnown ? undefined : this.curvature);
     this.gradients.forEach((gradient, k) => (this.totals[k] = sum(gradient)));
+    this.key = Symbol();
+    this.step++;
+  }
+
+  /** Takes the loss of a point that was reached without the rows. They are out of date until the next evaluation. */
+  leaveRows(loss: number): void {
+    this.loss = loss;
     this.step++;
   }
 
@@ -82,6 +92,9 @@ export class Iterate {
     if (group.exactAt === this.step) return;
     const { scaled, gradient, linear } = group;
     if (group.slot >= 0) this.stored!.transposeMultiply(group, false, this.perWeight, gradient);
+    else if (this.outputs > 1 && dotsWithRuns(scaled.block, this.gradient, this.key, gradient))
+      for (let k = 0; k < this.outputs; k++)
+        gradient[k] = scaled.transform[0] * (this.perWeight * (gradient[k] - this.totals[k] * scaled.center[0]));
     else
       for (let k = 0; k < this.outputs; k++)
         scaled.transposeMultiply(this.gradients[k], this.totals[k], this.perWeight, gradient, k * scaled.size);

@@ -1,8 +1,10 @@
 import { checkNumber } from '@summand/kernel';
 import { isZero, norm } from '@summand/numerics';
+import { difference } from '@summand/numerics/internal';
 import type { BlockCache } from './block-cache.js';
 import { buildGroups } from './build-groups.js';
 import { Certificate } from './certificate.js';
+import { GramSteps } from './gram-steps.js';
 import type { Group } from './group.js';
 import { Iterate } from './iterate.js';
 import { Likelihood } from './likelihood/likelihood.js';
@@ -55,6 +57,18 @@ export async function createPathSolver(
 const NULL_TOLERANCE = 1e-11;
 /** A gradient below this share of that size is rounding error. */
 const NOISE = 1e-13;
+/** An intercept whose gradient is within this multiple of rounding error is at its optimum. */
+const CENTRED = 100;
+const MOST_DOUBTFUL = 2;
+/** With fewer rows than this for each coefficient, a proof that fails costs more than one that holds saves. */
+const ROWS_A_COEFFICIENT = 2;
+
+/** Whether the problem is convex weighted least squares, on many rows. */
+function suitsGramSteps({ likelihood, outputs, weights, curvature }: Iterate, groups: readonly Group[]): boolean {
+  const size = groups.reduce((total, { theta }) => total + theta.length, 0);
+  if (!likelihood.loss.quadratic || outputs > 1 || weights.length < ROWS_A_COEFFICIENT * size) return false;
+  return groups.every(({ concavity, linear }) => concavity === 0 && !linear) && isZero(difference(curvature, weights));
+}
 
 /** Works on a small set of blocks, and enlarges it until the optimality pass finds no other block out of place. */
 class WorkingSetSolver implements PathSolver {
@@ -64,6 +78,9 @@ class WorkingSetSolver implements PathSolver {
   private readonly gradientScale: number;
   private readonly noise: number;
   private working: Group[] = [];
+  private readonly maySkipRows: boolean;
+  /** Set while the next λ may be solved without the rows. */
+  private steps: GramSteps | undefined;
 
   constructor(
     private readonly groups: readonly Group[],
@@ -93,6 +110,7 @@ class WorkingSetSolver implements PathSolver {
       ? size || 1
       : penalised.reduce((most, group) => Math.max(most, norm(group.gradient)), 0);
     this.lambdaMax = nothingLeft ? 0 : penalised.reduce((most, group) => group.entryPoint(most), 0);
+    this.maySkipRows = suitsGramSteps(iterate, groups);
   }
 
   solve(lambda: number): Solution {
@@ -100,6 +118,16 @@ class WorkingSetSolver implements PathSolver {
     const unit = this.gradientScale * Math.min(1, Math.max(1e-3, lambda / this.lambdaMax || 0));
     const tolerance = Math.max(this.tolerance * unit, this.noise);
     this.newton.sweeps = 0;
+    let doubtful: readonly Group[] = [];
+    if (this.steps) {
+      const { sweeps, distance } = this.steps.solve(lambda, tolerance, this.newton.mostSweeps);
+      this.newton.sweeps = sweeps;
+      if (distance !== undefined) return this.solution(lambda, distance / unit, true);
+      this.iterate.predict(this.working);
+      this.iterate.evaluate();
+      this.certificate.check(lambda);
+      doubtful = this.certificate.doubtful;
+    }
     this.setWorking(this.working.filter((group) => group.weight === 0 || !isZero(group.theta)));
     let outside = this.violators(lambda, tolerance);
     this.newton.tryPoint(this.working, lambda, this.trend?.guess(lambda, this.working));
@@ -112,7 +140,19 @@ class WorkingSetSolver implements PathSolver {
     } while (outside.groups.length > 0 && outside.worst > inside);
     this.trend?.record(lambda, this.iterate.intercept, this.working);
     const distance = Math.max(inside, outside.worst);
+    this.steps = this.maySkipRows && this.working.length > 0 ? this.startSteps(doubtful) : undefined;
     return this.solution(lambda, distance / unit, distance <= tolerance);
+  }
+
+  /** A few blocks that are too near entering to be proved out join the working set, where they need no proof. */
+  private startSteps(doubtful: readonly Group[]): GramSteps | undefined {
+    const near = doubtful.length <= MOST_DOUBTFUL ? doubtful.filter((group) => !group.working) : [];
+    this.setWorking([...this.working, ...near]);
+    const { iterate, working } = this;
+    for (const group of near) iterate.refresh(group);
+    const isCentred = Math.abs(iterate.totals[0]) * iterate.perWeight <= CENTRED * this.noise;
+    const model = isCentred ? this.newton.gramModel(working) : undefined;
+    return model && new GramSteps(iterate, model, this.certificate, working);
   }
 
   private setWorking(groups: Group[]): void {
@@ -127,7 +167,7 @@ class WorkingSetSolver implements PathSolver {
     const found: { group: Group; distance: number }[] = [];
     let worst = 0;
     for (const group of this.groups) {
-      const distance = group.working ? 0 : group.distance(lambda);
+      const distance = group.working || this.certificate.hasProved(group, lambda) ? 0 : group.distance(lambda);
       if (distance > tolerance) found.push({ group, distance });
       if (distance > worst) worst = distance;
     }

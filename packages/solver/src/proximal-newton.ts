@@ -37,7 +37,7 @@ export class ProximalNewton {
   constructor(
     private readonly iterate: Iterate,
     private readonly quadratic: boolean,
-    private readonly mostSweeps: number,
+    readonly mostSweeps: number,
   ) {
     this.rough = !quadratic && iterate.outputs > 1;
   }
@@ -79,6 +79,11 @@ export class ProximalNewton {
     const [origin, before] = [this.point(groups), this.objective(groups, lambda)];
     this.goTo(groups, point);
     if (!(this.objective(groups, lambda) < before)) this.goTo(groups, origin);
+  }
+
+  /** The Gram model at the present point, if one is in use for a single predictor and can hold these groups. */
+  gramModel(groups: readonly Group[]): GramModel | undefined {
+    return this.gram instanceof GramModel && this.gram.prepare(groups) ? this.gram : undefined;
   }
 
   objective(groups: readonly Group[], lambda: number): number {

@@ -105,3 +105,25 @@ test('scaling the target scales the fit, and shifting or scaling a column change
     ),
   ).toBeLessThan(1e-6);
 });
+
+test.each([5, 14])(
+  'a tall path of %i columns, most of which reads no rows, is optimal and knows its deviance',
+  async (p) => {
+    const { y, ...xs } = simulate({ n: 600, p, family: 'gaussian', seed: 1 });
+    const path = await spamPath(xs, { target: y, basis: polynomial(), lambdaMinRatio: 0.02, tolerance: 1e-7 });
+    const bases = Object.entries(xs).map(([name, x]) => [name, orthonormalCubics(x)]);
+    path.lambdas.forEach((lambda, k) => {
+      const residuals = path
+        .model(k)
+        .predict(xs)
+        .map((fitted, i) => y[i] - fitted);
+      expect(mean(residuals)).toBeCloseTo(0, 10);
+      expect((y.length * inner(residuals, residuals)) / path.deviances[k]).toBeCloseTo(1, 10);
+      for (const [name, columns] of bases) {
+        const pull = Math.hypot(...columns.map((column) => inner(column, residuals))) / lambda;
+        if (path.selected[k].includes(name)) expect(pull).toBeCloseTo(1, 6);
+        else expect(pull).toBeLessThan(1 + 1e-6);
+      }
+    });
+  },
+);

@@ -5,10 +5,10 @@ import { bspline } from '@summand/standard';
 import { workload } from '../designs.js';
 import { peakMemory } from '../memory.js';
 import { hasPeer, runPeer } from '../peer.js';
-import { printTable, timed, type Suite } from '../suite.js';
+import { median, printTable, timed, type Suite } from '../suite.js';
 
 type Family = 'gaussian' | 'binomial';
-type PeerResult = { seconds: number; lambda: number; deviance: number; selected: string[] };
+type PeerResult = { seconds: number; solverSeconds: number[]; lambda: number; deviance: number; selected: string[] };
 
 const WORKLOADS: Record<string, [rows: number, columns: number, family: Family]> = {
   wide: [1000, 5000, 'gaussian'],
@@ -17,9 +17,9 @@ const WORKLOADS: Record<string, [rows: number, columns: number, family: Family]>
 };
 
 export const suite: Suite = {
-  description: 'group-lasso paths beside adelie and grpreg: wide, tall, logistic, scaling',
+  description: 'group-lasso paths beside adelie: wide, tall, logistic, scaling; grpreg adds that peer',
   async run({ runs = 5, wants }) {
-    const peers = ['adelie', 'grpreg'].filter((peer) => hasPeer(peer));
+    const peers = ['adelie', 'grpreg'].filter((peer) => (peer === 'adelie' || wants(peer)) && hasPeer(peer));
     const rows = [];
     for (const [name, [n, p, family]] of Object.entries(WORKLOADS).filter(([name]) => wants(name))) {
       const table = workload(n, p, family);
@@ -29,6 +29,10 @@ export const suite: Suite = {
         const theirs = runPeer<PeerResult>('path.R', table, { peer, family, runs: 3 });
         row[`${peer} (s)`] = theirs.seconds;
         row[`× ${peer}`] = theirs.seconds / seconds;
+        if (theirs.solverSeconds.length > 0) {
+          row['Its solver (s)'] = median(theirs.solverSeconds);
+          row['× its solver'] = median(theirs.solverSeconds) / seconds;
+        }
         row[`${peer} agrees`] = agreement(result, theirs);
       }
       rows.push({

@@ -1,4 +1,4 @@
-import { closeSync, mkdtempSync, openSync, rmSync, statSync, writeSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { AdditiveModel } from '@summand/additive';
@@ -12,9 +12,9 @@ import { fit } from 'summand';
 import { workload } from '../designs.js';
 import { inNewProcess } from '../memory.js';
 import { printTable, timed, type Suite } from '../suite.js';
+import { writeCsv } from '../write-csv.js';
 
 const METHODS = { auto: fit, spam, gam };
-const PIECE_ROWS = 20_000;
 
 export const suite: Suite = {
   description: 'threads; the automatic fit of 1,000,000 rows in memory and 10,000,000 in a file (3.5 GB); bins',
@@ -104,31 +104,4 @@ async function bins(path: string): Promise<void> {
     rows.push({ Method: name, Exact: a, 'Change with bins (%)': 100 * (b / a - 1) });
   }
   printTable('Test loss at 200,000 × 20', rows);
-}
-
-/** Numbers have four decimals. Returns the size in MB. */
-function writeCsv(path: string, rowCount: number, columnCount: number): number {
-  const file = openSync(path, 'w');
-  const bytes = Buffer.alloc(PIECE_ROWS * (7 * columnCount + 12));
-  for (let piece = 0; piece * PIECE_ROWS < rowCount; piece++) {
-    const table = workload(PIECE_ROWS, columnCount, 'gaussian', 1 + piece);
-    const columns = table.names.map((name) => table.numbers(name));
-    if (piece === 0) writeSync(file, `${table.names.join()}\n`);
-    let end = 0;
-    for (let i = 0; i < PIECE_ROWS; i++) {
-      for (let j = 0; j < columnCount; j++) end = writeFraction(bytes, end, columns[j][i]);
-      end += bytes.write(`${columns[columnCount][i].toFixed(4)}\n`, end);
-    }
-    writeSync(file, bytes, 0, end);
-  }
-  closeSync(file);
-  return Math.round(statSync(path).size / 1e6);
-}
-
-/** Writes a number below 1, and a comma. `toFixed` would take minutes. */
-function writeFraction(bytes: Buffer, start: number, value: number): number {
-  [bytes[start], bytes[start + 1], bytes[start + 6]] = [48, 46, 44];
-  for (let at = start + 5, rest = (1e4 * value) | 0; at > start + 1; at--, rest = (rest / 10) | 0)
-    bytes[at] = 48 + (rest % 10);
-  return start + 7;
 }

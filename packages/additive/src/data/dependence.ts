@@ -8,7 +8,7 @@ import {
   type Response,
   type Table,
 } from '@summand/kernel';
-import { fewDistinct, sortOrder } from '@summand/numerics';
+import { extent, fewDistinct, sortOrder } from '@summand/numerics';
 import { checkFinite, isMissingAt } from './values.js';
 
 /** Five folds need as many groups. */
@@ -75,7 +75,7 @@ export function unnamedGroups(table: Table, predictors: readonly string[]): stri
     .map((name) => table.column(name))
     .filter((column): column is NumericColumn => column.type === 'numeric' && !column.bins)
     .map(({ name, values }) => ({ name, values: values.subarray(0, rowCount) }))
-    .filter(({ values }) => !fewDistinct(values, 1 / CHANCE_AGREEMENT))
+    .filter(({ values }) => !fewDistinct(values, 1 / CHANCE_AGREEMENT) && occupiedCells(values) < (3 * rowCount) / 4)
     .map(({ name, values }) => ({ name, values, ...tiesOf(values) }))
     .filter(({ pairs, chance }) => chance < CHANCE_AGREEMENT && pairs.length / 2 > rowCount / 4);
   for (const { pairs } of tied) {
@@ -88,6 +88,20 @@ export function unnamedGroups(table: Table, predictors: readonly string[]): stri
     return `Many rows have the same values of ${names}, so they seem to come in groups. If so, name the column of the groups in the option "groups" (--groups). Without it, columns enter too easily, and the bands and the test error are too small.`;
   }
   return undefined;
+}
+
+/** How many of many even cells the values fall in. It is quick, and never more than their number of distinct values. */
+function occupiedCells(values: Float64Array): number {
+  const [least, greatest] = extent(values);
+  const perUnit = (8 * values.length) / (greatest - least);
+  const isOccupied = new Uint8Array(8 * values.length + 1);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) {
+    const cell = ((values[i] - least) * perUnit) | 0;
+    count += 1 - isOccupied[cell];
+    isOccupied[cell] = 1;
+  }
+  return count;
 }
 
 /** Each row and the one before it that has the same value, in one list, and the chance that two random rows agree. */

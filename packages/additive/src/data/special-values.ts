@@ -1,5 +1,6 @@
 // Finds codes among measurements: values that many rows share, far from the rest, such as −999 for "not asked".
-import { extent, fewDistinct } from '@summand/numerics';
+import { fewDistinct } from '@summand/numerics';
+import { extremes } from '@summand/numerics/internal';
 
 /** A code is in at least this many rows, and this share of them. */
 const LEAST = { rows: 4, share: 0.002 };
@@ -10,9 +11,11 @@ const FAR = { any: 3, nines: 0.5 };
 
 /** The codes, in increasing order. */
 export function specialValues(values: Float64Array): number[] {
-  const [least, greatest] = extent(values);
+  const { ends, counts } = extremes(values);
   const enough = Math.max(LEAST.rows, LEAST.share * values.length);
-  const [low, high] = [least, greatest].map((end) => sharedRun(values, end, end === least ? 1 : -1, enough));
+  const [low, high] = ends.map((end, k) =>
+    counts[k] < enough ? [] : sharedRun(values, end, k === 0 ? 1 : -1, enough),
+  );
   // The most values first, since one code can hide another.
   for (let total = low.length + high.length; total > 0; total--) {
     for (let count = Math.min(total, low.length); count >= Math.max(0, total - high.length); count--) {

@@ -7,8 +7,8 @@ import {
   type Column,
   type JsonObject,
 } from '@summand/kernel';
-import { blockOf, distinctValues, quantiles, sum } from '@summand/numerics';
-import { observationCount } from '@summand/numerics/internal';
+import { blockOf, distinctValues, sum } from '@summand/numerics';
+import { columnQuantiles, observationCount } from '@summand/numerics/internal';
 import { offsetOutputs } from '@summand/solver/internal';
 import { calibrate } from '../calibration/calibrate.js';
 import type { HeldOut } from '../calibration/held-out.js';
@@ -21,7 +21,7 @@ import { againstShares, baselineOf } from './baseline.js';
 import { doubtsAbout } from './doubts.js';
 import { AdditiveModel } from './model.js';
 import type { FitStatistics, InputProfile, SavedAdditive, SavedTerm, TermSummary } from './saved.js';
-import { findVoids } from './voids.js';
+import { findVoids } from './find-voids.js';
 import { suggestFamily } from './suggest-family.js';
 
 /** What a model is called. */
@@ -234,7 +234,7 @@ function profile(column: Column, labelled: boolean): InputProfile {
   if (column.type === 'factor') return { name: column.name, type: 'factor', levels: usedLevels(column), missing };
   const seen = measured(labelled ? { ...column, special: undefined, values: column.values } : column);
   const levels = labelled ? Array.from(distinctValues(seen), String) : undefined;
-  const points = quantiles(
+  const points = columnQuantiles(
     seen,
     Array.from({ length: 21 }, (_, k) => k / 20),
   );

@@ -119,9 +119,11 @@ export async function withLearnedLoss<Settings>(job: PathJob<Settings>, run: Run
   return { ...job, data: { ...job.data, loss } };
 }
 
+/** `onGrid` hears the values of λ before any is fitted. */
 export async function startPath<Settings>(
   job: PathJob<Settings>,
   options: GridOptions & RunOptions,
+  onGrid?: (fitter: PathFitter, lambdas: readonly number[]) => void,
 ): Promise<{ fitter: PathFitter; fits: PathFit[]; planned: number }> {
   const { signal, onProgress } = options;
   const grid = lambdaGrid(options);
@@ -129,6 +131,7 @@ export async function startPath<Settings>(
   onProgress?.({ stage: 'path', fraction: 0 });
   const fitter = await job.engine.open(job.data, job.settings, signal);
   const lambdas = grid(fitter.lambdaMax);
+  onGrid?.(fitter, lambdas);
   const onFit = (count: number): void => onProgress?.({ stage: 'path', fraction: count / lambdas.length });
   const fits = await walkPath(fitter, lambdas, job.data, { endEarly: options.lambdas === undefined, signal, onFit });
   return { fitter, fits, planned: lambdas.length };

@@ -1,5 +1,5 @@
 // Keeps the predictions that a tuner makes on held-out rows, so that calibrating the model costs no further fits.
-import type { Choice, Refit, RefitRequest, Tuner } from '@summand/kernel';
+import type { Choice, Refit, RefitRequest, Response, Tuner } from '@summand/kernel';
 import type { HeldOut } from '../calibration/held-out.js';
 
 export interface WatchedTuner extends Tuner {
@@ -14,20 +14,14 @@ const LEAST_SHARE = 0.4;
 
 export function watch(tuner: Tuner): WatchedTuner {
   let folds: { rows: Int32Array; refit: Refit }[] = [];
-  const isFold = ({ rows, testRows, response, lambdas }: RefitRequest): boolean =>
-    rows !== undefined && testRows !== undefined && !response && !lambdas;
   return {
     name: tuner.name,
     choose(context) {
-      const { points, response } = context;
-      const { length } = response.values;
       folds = [];
       return tuner.choose({
         ...context,
         async refit(requests) {
-          const tested = requests.reduce((count, { testRows = [] }) => count + testRows.length, 0);
-          const isSmall = tested * points.length * (response.classes?.length ?? 1) <= MOST_NUMBERS;
-          if (!requests.every(isFold) || !isSmall || tested < LEAST_SHARE * length) return context.refit(requests);
+          if (!keepsPredictors(requests, context.points.length, context.response)) return context.refit(requests);
           const refits = await context.refit(requests.map((request) => ({ ...request, keepPredictors: true })));
           folds = refits.map((refit, k) => ({ rows: requests[k].testRows!, refit }));
           return refits;
@@ -39,4 +33,12 @@ export function watch(tuner: Tuner): WatchedTuner {
         ? folds.map(({ rows, refit }) => ({ rows, eta: refit.scores[index].predictor! }))
         : undefined,
   };
+}
+
+/** Whether these refits are folds whose predictions at so many points are worth keeping. */
+export function keepsPredictors(requests: readonly RefitRequest[], pointCount: number, all: Response): boolean {
+  const areFolds = requests.every(({ rows, testRows, response, lambdas }) => rows && testRows && !response && !lambdas);
+  const tested = requests.reduce((count, { testRows = [] }) => count + testRows.length, 0);
+  const isSmall = tested * pointCount * (all.classes?.length ?? 1) <= MOST_NUMBERS;
+  return areFolds && isSmall && tested >= LEAST_SHARE * all.values.length;
 }

@@ -1,7 +1,7 @@
 // The passes after the first: typed columns, whole or in chunks.
 import { SummandError, Table, withWarnings, type Column, type ModelInput, type WithWarnings } from '@summand/kernel';
 import type { ChunkOptions, ReadOptions } from '../options.js';
-import { valueText } from '../sheet.js';
+import { valueText, type Sheet } from '../sheet.js';
 import { converter, type Converter } from './convert.js';
 import { Spellings, type Levels } from './labels.js';
 import { checkAborted, type Plan, type PlannedColumn } from './plan.js';
@@ -54,7 +54,13 @@ export async function buildChunks(plan: Plan, options: ChunkOptions): Promise<Ta
   };
 }
 
-export function warningsOf({ sheet, columns }: Plan): string[] {
+export function warningsOf({
+  sheet,
+  columns,
+}: {
+  sheet: Sheet;
+  columns: readonly Pick<PlannedColumn, 'isUnused' | 'warnings'>[];
+}): string[] {
   const all = [...sheet.warnings, ...columns.flatMap(({ isUnused, warnings }) => (isUnused ? [] : warnings))];
   return all.length > 30 ? [...all.slice(0, 25), `There are ${all.length - 25} more warnings about columns.`] : all;
 }

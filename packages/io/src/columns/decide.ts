@@ -64,12 +64,6 @@ export function decide(context: Context): Reading {
   return { type: 'factor' };
 }
 
-export function fileDecimalOf(surveys: readonly Survey[]): Context['fileDecimal'] {
-  const numeric = surveys.filter(({ wordCount, presentCount }) => wordCount < presentCount / 2);
-  const [point, comma] = [MARK.point, MARK.comma].map((mark) => numeric.some(({ marks }) => marks[mark]));
-  return point === comma ? undefined : point ? '.' : ',';
-}
-
 /** Whether a typed file has text or 64-bit integers that would lose something as numbers. If so, it warns. */
 function hasTypedCodes(context: Context): boolean {
   const { name, survey, warnings } = context;

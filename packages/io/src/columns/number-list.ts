@@ -6,9 +6,9 @@ export class NumberList {
   private block: Float64Array;
   private used = 0;
 
-  /** `listCount` lists grow side by side, and the more there are, the smaller each starts. */
-  constructor(listCount: number) {
-    this.block = new Float64Array(Math.min(256, Math.ceil(2 ** 24 / listCount)));
+  /** `listCount` lists grow side by side, and the more there are, the smaller each starts, unless its `length` is known. */
+  constructor(listCount: number, length?: number) {
+    this.block = new Float64Array(length || Math.min(256, Math.ceil(2 ** 24 / listCount)));
   }
 
   push(value: number): void {
@@ -22,6 +22,7 @@ export class NumberList {
 
   /** Gives up the blocks for one array. Nothing may be pushed afterwards. */
   drain(): Float64Array {
+    if (this.full.length === 0 && this.used === this.block.length) return this.block;
     if (this.full.length === 0) return (this.block = this.block.slice(0, this.used));
     const blocks = [...this.full, this.block.subarray(0, this.used)];
     const values = new Float64Array(blocks.reduce((total, { length }) => total + length, 0));

@@ -4,7 +4,8 @@ import { FilteredCursor } from '../formats/layout.js';
 import { checkMemory } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { valueText, type Cursor, type Sheet } from '../sheet.js';
-import { decide, fileDecimalOf, type Context, type Reading } from './decide.js';
+import { decide, type Context, type Reading } from './decide.js';
+import { fileDecimalOf, UnreadColumns, type DecimalMark } from './decimal-marks.js';
 import { chooseColumns, type Named } from './names.js';
 import { NumberList } from './number-list.js';
 import { Reservoir } from './reservoir.js';
@@ -18,10 +19,15 @@ export interface PlannedColumn extends Named {
   readonly numbers?: Numbers;
 }
 
-export interface Plan {
+/** What the first pass learns of the whole file, whichever columns it reads. */
+export interface FileFacts {
+  readonly rowCount: number;
+  readonly fileDecimal: DecimalMark;
+}
+
+export interface Plan extends FileFacts {
   readonly sheet: Sheet;
   readonly columns: readonly PlannedColumn[];
-  readonly rowCount: number;
   readonly na: MissingValues;
   readonly isBinned: boolean;
 }
@@ -33,20 +39,32 @@ const BINNED_FROM = { rows: 200_000, bytes: 600e6 };
 
 const TOTAL = /^(grand |sub)?(totals?|totale|sum|summe|gesamt|合計|合计|итого):?$/i;
 
-/** With `keepsNumbers`, a column of plain numbers needs no second pass. */
-export async function makePlan(sheet: Sheet, options: ReadOptions, keepsNumbers: boolean): Promise<Plan> {
-  const chosen = chooseColumns(sheet, options);
+/** With `keepsNumbers`, a column of plain numbers needs no second pass. `known` comes from a pass for other columns. */
+export async function makePlan(
+  sheet: Sheet,
+  options: ReadOptions,
+  keepsNumbers: boolean,
+  chosen: readonly Named[] = chooseColumns(sheet, options),
+  known?: FileFacts,
+): Promise<Plan> {
   const na = new MissingValues(options.na);
+  const isTyped = sheet.delimiter === undefined;
+  const surveys = chosen.map(({ position }) => new Survey(position, na, isTyped));
+  const own = new Set(chosen.map(({ position }) => position));
   // In text, the columns that are not read still show the decimal mark.
-  const positions = sheet.unit === 'line' ? [...sheet.names.keys()] : chosen.map(({ position }) => position);
-  const surveys = positions.map((position) => new Survey(position, na, sheet.delimiter === undefined));
-  const kept = new Set(keepsNumbers ? chosen.map(({ position }) => position) : []);
-  const targets = positions.map((position): Numbers | undefined =>
-    kept.has(position) ? new NumberList(kept.size) : undefined,
+  const positions = sheet.unit === 'line' && !known ? [...sheet.names.keys()] : [...own];
+  const unread = new UnreadColumns(
+    positions.filter((position) => !own.has(position)),
+    na,
+    isTyped,
+  );
+  const keptCount = keepsNumbers ? chosen.length : 0;
+  const targets = chosen.map((): Numbers | undefined =>
+    keepsNumbers ? new NumberList(keptCount, known?.rowCount) : undefined,
   );
   let isBinned = false;
   function checkRows(count: number): void {
-    const bytes = 8 * count * kept.size;
+    const bytes = 8 * count * keptCount;
     if (
       options.bins &&
       !isBinned &&
@@ -62,30 +80,28 @@ export async function makePlan(sheet: Sheet, options: ReadOptions, keepsNumbers:
   const rows = new RowWatcher(sheet.unit === 'line');
   for await (const cursor of sheet.batches(positions)) {
     checkAborted(options);
-    surveyBatch(cursor, surveys, targets, rows, checkRows);
+    surveyBatch(cursor, surveys, unread, targets, rows, checkRows);
   }
   if (rows.total) {
     const { text, line } = rows.total;
     sheet.warnings.add(`Line ${line}, which starts with ${quote(text)}, was left out as a row of totals.`);
-    return makePlan(withoutLines(sheet, [line]), options, keepsNumbers);
+    return makePlan(withoutLines(sheet, [line]), options, keepsNumbers, chosen);
   }
   if (sheet.names.length === 1 && rows.hasGaps && !options.skipLines)
     sheet.warnings.add('Empty lines were left out. In a file of one column, write NA for a missing value.');
-  const byPosition = new Map(surveys.map((survey) => [survey.position, survey]));
-  const lists = new Map(positions.map((position, j) => [position, targets[j]]));
   const inputs = new Map(options.types?.map((input) => [input.name, input]));
-  const fileDecimal = fileDecimalOf(surveys);
-  const columns = chosen.flatMap((named): PlannedColumn[] => {
+  const fileDecimal = known ? known.fileDecimal : fileDecimalOf(surveys, unread);
+  const columns = chosen.flatMap((named, j): PlannedColumn[] => {
     const { name, position, isUnnamed, isUnused } = named;
-    const [survey, warnings] = [byPosition.get(position)!, [] as string[]];
+    const [survey, warnings] = [surveys[j], [] as string[]];
     if (isUnnamed && survey.presentCount === 0 && !inputs.has(name)) return [];
     if (isUnnamed) warnings.push(`Column ${position + 1} has no name, and is called ${quote(name)}.`);
     const context = { name, survey, sheet, options, input: inputs.get(name), fileDecimal, warnings };
     const reading = isUnused ? decideOrLabels(context) : decide(context);
-    const numbers = reading.type === 'numeric' && reading.isPlain ? lists.get(position) : undefined;
+    const numbers = reading.type === 'numeric' && reading.isPlain ? targets[j] : undefined;
     return [{ ...named, reading, survey, warnings, numbers }];
   });
-  return { sheet, columns, rowCount: rows.count, na, isBinned };
+  return { sheet, columns, rowCount: rows.count, fileDecimal, na, isBinned };
 }
 
 export function withoutLines(sheet: Sheet, lines: readonly number[]): Sheet {
@@ -106,6 +122,7 @@ export function checkAborted({ signal }: ReadOptions): void {
 function surveyBatch(
   cursor: Cursor,
   surveys: readonly Survey[],
+  unread: UnreadColumns,
   lists: readonly (Numbers | undefined)[],
   rows: RowWatcher,
   checkRows: (count: number) => void,
@@ -113,6 +130,7 @@ function surveyBatch(
   while (cursor.next()) {
     rows.add(cursor);
     checkRows(rows.count);
+    unread.add(cursor);
     for (let j = 0; j < surveys.length; j++) {
       const number = surveys[j].add(cursor);
       lists[j]?.push(number);

@@ -28,6 +28,18 @@ export interface Kernels {
   addCubics(t: Pointer, rows: Pointer, starts: Pointer, pieces: number, cubics: Pointer, out: Pointer): void;
   /** Overwrites the values of a `Band` with its Cholesky factor, whose diagonal holds reciprocals. */
   factorBand(band: Pointer, size: number, reach: number): void;
+  /** Widens the least and the greatest value, at `out`, to hold x. It passes over NaN. */
+  findExtremes(x: Pointer, length: number, out: Pointer): void;
+  /** How many values are at least `lower` and at most `upper`. */
+  countBetween(x: Pointer, length: number, lower: number, upper: number): number;
+  /** Writes (x − least)·perUnit, rounded, to `codes` (16-bit), and counts each code in `counts` (32-bit). */
+  countIntoBins(x: Pointer, length: number, least: number, perUnit: number, codes: Pointer, counts: Pointer): void;
+  /** Moves the values whose codes have an entry of `isKept` (32-bit) other than zero to the start of x. */
+  keepBins(x: Pointer, length: number, codes: Pointer, isKept: Pointer): void;
+  /** table[b·height + a]++, for 16-bit codes and a 32-bit table. */
+  countPairs(a: Pointer, b: Pointer, length: number, height: number, table: Pointer): void;
+  /** table[b·height + a] += w, for 16-bit codes. */
+  weighPairs(a: Pointer, b: Pointer, length: number, height: number, weights: Pointer, table: Pointer): void;
   /** out += Aᵀr, for A stored column by column. */
   columnDots(a: Pointer, length: number, columns: number, r: Pointer, out: Pointer): void;
   /** out += Aβ. */

@@ -5,12 +5,16 @@ import { twinKernels } from './twin.js';
 /** Which implementation of the hot loops runs. */
 export type Backend = 'simd' | 'typescript';
 
-/** A fixed run of bytes with kernels tied to it. It never grows, so its view stays valid. */
+/** A fixed run of bytes with kernels tied to it. It never grows, so its views stay valid. */
 export interface Memory {
   readonly kernels: Kernels;
   readonly f64: Float64Array;
+  readonly i32: Int32Array;
+  readonly u16: Uint16Array;
   /** The backend that was in force when it was made. */
   readonly backend: Backend;
+  /** In a slab, the key of the vector that its scratch area still holds. */
+  held: symbol | undefined;
 }
 
 const PAGE = 65_536;
@@ -41,14 +45,18 @@ export function createMemory(bytes: number): Memory {
     try {
       const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
       const kernels = new WebAssembly.Instance(compiled!, { env: { memory } }).exports as unknown as Kernels;
-      return { kernels, f64: new Float64Array(memory.buffer), backend: 'simd' };
+      return { kernels, ...viewsOf(memory.buffer), backend: 'simd', held: undefined };
     } catch (error) {
       // Engines reserve gigabytes of address space for each memory, and may run out of that long before real memory.
       if (!(error instanceof RangeError)) throw error;
     }
   }
   const buffer = new ArrayBuffer(pages * PAGE);
-  return { kernels: twinKernels(buffer), f64: new Float64Array(buffer), backend: backend() };
+  return { kernels: twinKernels(buffer), ...viewsOf(buffer), backend: backend(), held: undefined };
+}
+
+function viewsOf(buffer: ArrayBuffer): Pick<Memory, 'f64' | 'i32' | 'u16'> {
+  return { f64: new Float64Array(buffer), i32: new Int32Array(buffer), u16: new Uint16Array(buffer) };
 }
 
 const KEPT_BYTES = 64 * 2 ** 20;

@@ -68,7 +68,14 @@ export function allocateChunks(rowCount: number, bytesFor: (length: number) => n
 
 /** Copies the chunk's rows of a vector to the scratch area. */
 export function loadVector({ memory, first, length }: Chunk, vector: Float64Array): void {
+  memory.held = undefined;
   memory.f64.set(vector.length === length ? vector : vector.subarray(first, first + length), VECTOR / 8);
+}
+
+/** Copies a whole short vector to the scratch area, unless the last copy was there and had the same key. */
+export function holdVector({ memory }: Chunk, vector: Float64Array, key: symbol): void {
+  if (memory.held !== key) memory.f64.set(vector, VECTOR / 8);
+  memory.held = key;
 }
 
 /** Copies the scratch area back to the chunk's rows of a vector. */

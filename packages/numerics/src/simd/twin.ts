@@ -64,6 +64,34 @@ export function twinKernels(buffer: ArrayBuffer): Kernels {
         }
       }
     },
+    findExtremes(x, length, out) {
+      for (let i = x >>> 3, end = i + length; i < end; i++) {
+        if (f64[i] < f64[out >>> 3]) f64[out >>> 3] = f64[i];
+        if (f64[i] > f64[(out >>> 3) + 1]) f64[(out >>> 3) + 1] = f64[i];
+      }
+    },
+    countBetween(x, length, lower, upper) {
+      let count = 0;
+      for (let i = x >>> 3, end = i + length; i < end; i++) if (lower <= f64[i] && f64[i] <= upper) count++;
+      return count;
+    },
+    countIntoBins(x, length, least, perUnit, codes, counts) {
+      for (let i = 0; i < length; i++) {
+        u16[(codes >>> 1) + i] = Math.round((f64[(x >>> 3) + i] - least) * perUnit);
+        i32[(counts >>> 2) + u16[(codes >>> 1) + i]]++;
+      }
+    },
+    keepBins(x, length, codes, isKept) {
+      for (let i = 0, out = x >>> 3; i < length; i++)
+        if (i32[(isKept >>> 2) + u16[(codes >>> 1) + i]] !== 0) f64[out++] = f64[(x >>> 3) + i];
+    },
+    countPairs(a, b, length, height, table) {
+      for (let i = 0; i < length; i++) i32[(table >>> 2) + u16[(b >>> 1) + i] * height + u16[(a >>> 1) + i]]++;
+    },
+    weighPairs(a, b, length, height, weights, table) {
+      for (let i = 0; i < length; i++)
+        f64[(table >>> 3) + u16[(b >>> 1) + i] * height + u16[(a >>> 1) + i]] += f64[(weights >>> 3) + i];
+    },
     columnDots(a, length, columns, r, out) {
       for (let j = 0; j < columns; j++) f64[(out >>> 3) + j] += dot(a + 8 * j * length, r, length);
     },

@@ -1,7 +1,8 @@
 // Whether a curve has left a pattern in the residuals, which a larger basis might take up (Wood, 2017, §5.9).
 import type { TrainingData } from '@summand/additive';
+import { takeValues } from '@summand/kernel';
 import { createRandom, dot, normalCdf, shuffle, sortOrder } from '@summand/numerics';
-import { centred, range } from '@summand/numerics/internal';
+import { centred, difference, hasNaN } from '@summand/numerics/internal';
 
 /** Pearson residuals. A loss with no variance function gives its gradients in their place. */
 export function residualsOf({ loss, response }: TrainingData, eta: Float64Array): Float64Array {
@@ -18,12 +19,22 @@ export function residualsOf({ loss, response }: TrainingData, eta: Float64Array)
  * The index is the variance of the residuals as told by the differences of neighbours along x, over their plain
  * variance (von Neumann, 1941). Over all orders of the residuals it has mean 1, and is close to normal.
  */
-export function checkBasis(x: Float64Array, residuals: Float64Array): { index: number; pValue: number } {
+export function basisCheck(residuals: Float64Array): (x: Float64Array) => { index: number; pValue: number } {
   // Ties go in a random order, or a table that is sorted by anything else would show a pattern.
-  const rows = shuffle(range(x.length), createRandom(1)).filter((row) => !Number.isNaN(x[row]));
-  const order = sortOrder(Float64Array.from(rows, (row) => x[row]));
-  const sorted = centred(Float64Array.from(order, (at) => residuals[rows[at]]));
-  const steps = sorted.subarray(1).map((value, i) => value - sorted[i]);
+  const shuffled = shuffle(
+    new Int32Array(residuals.length).map((_, row) => row),
+    createRandom(1),
+  );
+  const whole = takeValues(residuals, shuffled);
+  return (x) => {
+    const rows = hasNaN(x) ? shuffled.filter((row) => !Number.isNaN(x[row])) : shuffled;
+    const own = rows === shuffled ? whole : takeValues(residuals, rows);
+    return neighbourIndex(centred(takeValues(own, sortOrder(takeValues(x, rows)))));
+  };
+}
+
+function neighbourIndex(sorted: Float64Array): { index: number; pValue: number } {
+  const steps = difference(sorted.subarray(1), sorted);
   const index = dot(steps, steps) / (2 * dot(sorted, sorted));
   const n = sorted.length;
   if (!Number.isFinite(index) || n < 3) return { index: 1, pValue: 1 };

@@ -1,11 +1,11 @@
 // The tables of a gam's summary, as numbers: coefficients, a test of each term, a check of each curve's basis, and AIC.
 import type { PreparedData } from '@summand/additive';
-import { takeColumn, type Column } from '@summand/kernel';
+import { takeColumn, takeValues, type Column } from '@summand/kernel';
 import { blockOf, dot, gramOf, minimizeScalar, sum } from '@summand/numerics';
-import { dependentBlocks, observationCount, range, times } from '@summand/numerics/internal';
+import { dependentBlocks, observationCount, times } from '@summand/numerics/internal';
 import type { QuadraticOptions, QuadraticSolution } from '@summand/solver';
 import { knownDispersion } from '@summand/solver/internal';
-import { checkBasis, residualsOf } from './basis-check.js';
+import { basisCheck, residualsOf } from './basis-check.js';
 import type { PenalisedTerm } from './penalised-terms.js';
 import { testShrunken, testSmooth, upperTail, type TermEstimate } from './term-test.js';
 
@@ -158,15 +158,14 @@ function termEstimate({ data, terms, solution }: Fit, j: number, curvature: Floa
   const { basis, state, columns, penalties } = terms[j];
   const { rowCount } = data.table;
   const count = basis.categorical || penalties.length === 0 ? rowCount : Math.min(rowCount, MOST_ROWS);
-  const rows = range(count).map((k) => Math.floor((k * rowCount) / count));
+  const rows = new Int32Array(count);
+  for (let k = 0; k < count; k++) rows[k] = (k * rowCount) / count;
   const block = blockOf(
     basis,
     state,
     columns.map((name) => takeColumn(data.table.column(name), rows)),
   );
-  const [weights, information] = [data.response.weights, curvature].map((own) =>
-    Float64Array.from(rows, (row) => own[row]),
-  );
+  const [weights, information] = [data.response.weights, curvature].map((own) => takeValues(own, rows));
   const [means, totals] = [weights, information].map((own) => {
     const products = new Float64Array(size);
     block.transposeMultiply(own, products);
@@ -217,11 +216,11 @@ function checkCurves({ data, terms, solution }: Fit, kept: readonly number[]): G
   const curves = kept.filter((j) => terms[j].penalties[0]?.matrix === 'roughness');
   // Neighbours in one group or stretch of time have like residuals under any basis.
   if (curves.length === 0 || dependentBlocks(data.response)) return [];
-  const residuals = residualsOf(data, solution.eta);
+  const check = basisCheck(residualsOf(data, solution.eta));
   return curves.map((j) => ({
     term: terms[j].name,
     size: solution.terms[j].coefficients.length,
     degreesOfFreedom: solution.terms[j].degreesOfFreedom,
-    ...checkBasis(data.table.numbers(terms[j].columns[0]), residuals),
+    ...check(data.table.numbers(terms[j].columns[0])),
   }));
 }

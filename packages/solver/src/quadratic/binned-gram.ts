@@ -1,14 +1,22 @@
 // XᵀWX for tall data, from two-way tables of binned columns (Li and Wood, 2020). X is stored only for terms of several columns.
 import type { Column } from '@summand/kernel';
-import { blockOf, crossProduct, extent, fewDistinct } from '@summand/numerics';
+import { blockOf, crossProduct, fewDistinct } from '@summand/numerics';
 import { writeColumns, type Design } from './design.js';
-import { columnsOf, cross, place } from '@summand/numerics/internal';
+import {
+  columnsOf,
+  cross,
+  extremes,
+  findCells,
+  hasNaN,
+  isConstant,
+  place,
+  twoWayTable,
+} from '@summand/numerics/internal';
 
 type Codes = Uint8Array | Uint16Array;
 
 /** Half of the cuts are evenly spaced, for the tails, and half are at quantiles, for the bulk. */
 const CUTS = 96;
-const CELLS = 4096;
 const MOST_LEVELS = 1000;
 
 /** Some columns of X, on `count` bins, or on every row if there are no codes. */
@@ -37,19 +45,26 @@ export function binnedGram(design: Design): (weights: Float64Array) => Float64Ar
   const room = new Float64Array(most * most);
   return (weights) => {
     const gram = new Float64Array(size * size);
+    const areOnes = weights[0] === 1 && isConstant(weights);
     ordered.forEach((a, j) => {
-      for (const b of ordered.slice(j)) place(gram, size, product(a, b, weights, room), a.size, a.start, b.start);
+      for (const b of ordered.slice(j))
+        place(gram, size, product(a, b, weights, areOnes, room), a.size, a.start, b.start);
     });
     return gram;
   };
 }
 
-function product(a: Part, b: Part, weights: Float64Array, room: Float64Array): Float64Array {
+function product(a: Part, b: Part, weights: Float64Array, areOnes: boolean, room: Float64Array): Float64Array {
   if (!a.codes && !b.codes) return crossProduct(a.values, b.values, weights.length, weights);
-  if (a === b) return crossProduct(a.values, a.values, a.count, totals(a, weights));
   if (a.codes && b.codes) {
-    const table = room.subarray(0, a.count * b.count).fill(0);
-    tabulate(a.codes, a.count, b.codes, weights, table);
+    const table = room.subarray(0, a.count * b.count);
+    table.set(
+      twoWayTable(
+        { codes: a.codes, count: a.count },
+        { codes: b.codes, count: b.count },
+        areOnes ? undefined : weights,
+      ),
+    );
     return cross(cross(table, a.values, a.count), b.values, b.count);
   }
   const [binned, whole] = a.codes ? [a, b] : [b, a];
@@ -60,13 +75,9 @@ function product(a: Part, b: Part, weights: Float64Array, room: Float64Array): F
   return a.codes ? cross(a.values, sums, a.count) : cross(sums, b.values, b.count);
 }
 
-function tabulate(a: Codes, rows: number, b: Codes, weights: Float64Array, table: Float64Array): void {
-  for (let i = 0; i < weights.length; i++) table[b[i] * rows + a[i]] += weights[i];
-}
-
-function totals({ codes, count }: Part, weights: Float64Array, values?: Float64Array): Float64Array {
+function totals({ codes, count }: Part, weights: Float64Array, values: Float64Array): Float64Array {
   const sums = new Float64Array(count);
-  for (let i = 0; i < weights.length; i++) sums[codes![i]] += values ? weights[i] * values[i] : weights[i];
+  for (let i = 0; i < weights.length; i++) sums[codes![i]] += weights[i] * values[i];
   return sums;
 }
 
@@ -89,14 +100,10 @@ function binColumn(column: Column, functions: number): { codes: Codes; count: nu
   const x = column.values;
   const cutCount = Math.max(CUTS, 8 * functions);
   if (cutCount > MOST_LEVELS) return undefined;
-  const few = fewDistinct(x.includes(NaN) ? x.filter((value) => !Number.isNaN(value)) : x, 2 * cutCount);
+  const few = fewDistinct(hasNaN(x) ? x.filter((value) => !Number.isNaN(value)) : x, 2 * cutCount);
   const cuts = few ? Float64Array.from(few) : cutsOf(x, cutCount);
-  const codes = assign(x, cuts);
-  const [sums, counts] = [new Float64Array(cuts.length + 1), new Float64Array(cuts.length + 1)];
-  for (let i = 0; i < x.length; i++) {
-    if (codes[i] < cuts.length) sums[codes[i]] += x[i] - cuts[codes[i]];
-    counts[codes[i]]++;
-  }
+  const codes = findCells(x, cuts.subarray(1), cuts.length);
+  const [sums, counts] = binTotals(x, codes, Float64Array.of(...cuts, 0));
   const count = cuts.length + Number(counts[cuts.length] > 0);
   const values = sums
     .slice(0, count)
@@ -104,8 +111,20 @@ function binColumn(column: Column, functions: number): { codes: Codes; count: nu
   return { codes, count, column: { ...column, values } };
 }
 
+/** For each bin, how far its values lie above its cut in all, and how many there are. */
+function binTotals(x: Float64Array, codes: Uint16Array, cuts: Float64Array): Float64Array[] {
+  const sums = new Float64Array(cuts.length);
+  const counts = new Float64Array(cuts.length);
+  for (let i = 0; i < x.length; i++) {
+    const bin = codes[i];
+    sums[bin] += x[i] - cuts[bin];
+    counts[bin]++;
+  }
+  return [sums, counts];
+}
+
 function cutsOf(x: Float64Array, count: number): Float64Array {
-  const [least, greatest] = extent(x);
+  const [least, greatest] = extremes(x).ends;
   const sample = Float64Array.from(
     { length: 16 * count },
     (_, k) => x[Math.floor(((k * 0.6180339887) % 1) * x.length)],
@@ -114,20 +133,4 @@ function cutsOf(x: Float64Array, count: number): Float64Array {
   return Float64Array.from(
     new Set([...even, ...sample.filter((value, k) => k % 16 === 8 && !Number.isNaN(value))]),
   ).sort();
-}
-
-/** The last cut that is at most each value, found through an even grid. A missing value gets the bin after the last. */
-function assign(x: Float64Array, cuts: Float64Array): Uint16Array {
-  const last = cuts.length - 1;
-  const [origin, density] = [cuts[0], CELLS / (cuts[last] - cuts[0] || 1)];
-  const before = new Uint16Array(CELLS + 2);
-  for (let k = 1; k <= last; k++) before.fill(k, Math.min(CELLS, (cuts[k] - origin) * density) + 1);
-  const codes = new Uint16Array(x.length);
-  for (let i = 0; i < x.length; i++) {
-    const value = x[i];
-    let bin = before[Math.min(CELLS, (value - origin) * density) | 0];
-    while (bin < last && cuts[bin + 1] <= value) bin++;
-    codes[i] = Number.isNaN(value) ? last + 1 : bin;
-  }
-  return codes;
 }

@@ -1,10 +1,11 @@
 import type { Bins } from '@summand/kernel';
 import { distinctValues, quantiles } from '@summand/numerics';
+import { columnQuantiles } from '@summand/numerics/internal';
 
 /** Boundary knots and `pieces − 1` interior knots at quantiles: of the values, or of the distinct values if ties merge any. */
 export function quantileBreaks(x: Float64Array, pieces: number, bins?: Bins): number[] {
   const probabilities = Array.from({ length: pieces + 1 }, (_, k) => k / pieces);
-  const breaks = quantiles(x, probabilities);
+  const breaks = columnQuantiles(x, probabilities);
   if (breaks.every((knot, k) => k === 0 || knot > breaks[k - 1])) return breaks;
   return [...new Set(quantiles(bins ? beforeBinning(distinctValues(x), bins) : distinctValues(x), probabilities))];
 }

@@ -15,7 +15,7 @@ export function gaussian(options: Record<string, never> = {}): Loss {
     measure: { name: 'root mean squared error', fromDeviance: Math.sqrt },
     variance: (mean) => mean.map(() => 1),
     saturated: ({ weights }, dispersion) =>
-      weights.reduce((total, weight) => total - Math.log((2 * Math.PI * dispersion) / weight) / 2, 0),
+      (totalLog(weights) - weights.length * Math.log(2 * Math.PI * dispersion)) / 2,
     bind: ({ values, weights }) => ({
       evaluate(eta, gradient, curvature) {
         let total = 0;
@@ -122,7 +122,9 @@ export function poisson(options: PoissonOptions = {}): Loss {
     variance: (mean) => mean,
     saturated: (response) => weightedTotal(response, atOwnRate),
     simulate: (eta, { weights }, _dispersion, random) =>
-      eta.map((value, i) => (dispersion * randomPoisson((weights[i] * Math.exp(value)) / dispersion, random)) / weights[i]),
+      eta.map(
+        (value, i) => (dispersion * randomPoisson((weights[i] * Math.exp(value)) / dispersion, random)) / weights[i],
+      ),
   };
 }
 
@@ -141,6 +143,12 @@ export function halfDeviance(name: string): ErrorMeasure {
 
 export function logistic(eta: number): number {
   return 1 / (1 + Math.exp(-eta));
+}
+
+function totalLog(values: Float64Array): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) if (values[i] !== 1) total += Math.log(values[i]);
+  return total;
 }
 
 function timesLog(y: number): number {

@@ -6,6 +6,7 @@ import {
   type Choice,
   type Tuner,
   type TuningContext,
+  type TuningRows,
 } from '@summand/kernel';
 import { lowest } from '@summand/numerics/internal';
 import { dealFolds, describeFolds, givenFolds, type Split } from './folds.js';
@@ -38,19 +39,21 @@ export function kFold(options: KFoldOptions = {}): Tuner {
   if (Number(given !== undefined) + Number(groups !== undefined) + Number(stratify === true) > 1) {
     throw new SummandError('invalid-option', 'Folds can be given, grouped or stratified, but only one of these.');
   }
+  const plan = (rows: TuningRows): Split[] =>
+    given === undefined
+      ? dealFolds(rows.response, count, rows.random, {
+          stratify,
+          groups: groups === undefined ? undefined : readLabels('groups', groups, rows),
+        })
+      : givenFolds(readLabels('folds', given, rows));
   return {
     name: 'k-fold',
     options: { folds: given ?? count, groups, stratify, rule, measure },
     columns: [given, groups].filter((labels) => typeof labels === 'string'),
     check: (loss) => checkMeasure(measure, loss),
+    plan,
     async choose(context) {
-      const folds =
-        given === undefined
-          ? dealFolds(context.response, count, context.random, {
-              stratify,
-              groups: groups === undefined ? undefined : readLabels('groups', groups, context),
-            })
-          : givenFolds(readLabels('folds', given, context));
+      const folds = plan(context);
       const { scores, standardErrors } = await crossValidate(folds, measure, context);
       const best = lowest(scores);
       const index =

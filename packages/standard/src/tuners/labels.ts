@@ -1,4 +1,4 @@
-import { quote, SummandError, type Column, type TuningContext } from '@summand/kernel';
+import { quote, SummandError, type Column, type TuningRows } from '@summand/kernel';
 
 /** A label for each row of the user's table: the name of a column, or the labels themselves. */
 export type RowLabels = string | readonly (string | number | boolean)[];
@@ -14,7 +14,7 @@ export function copyLabels(option: string, labels: RowLabels | ArrayLike<number>
 }
 
 /** The labels of the training rows. */
-export function readLabels(option: string, labels: RowLabels, context: TuningContext): (string | number | boolean)[] {
+export function readLabels(option: string, labels: RowLabels, context: TuningRows): (string | number | boolean)[] {
   if (typeof labels !== 'string' && labels.length !== context.sourceRowCount) {
     throw new SummandError(
       'invalid-option',
