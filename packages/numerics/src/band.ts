@@ -68,9 +68,14 @@ export class BandFactor {
     const x = vector.slice();
     for (let i = 0; i < size; i++) {
       const row = (i + 1) * reach;
-      let total = x[i];
-      for (let k = Math.max(0, i - reach); k < i; k++) total -= values[row + k] * x[k];
-      x[i] = total * values[row + i];
+      let even = x[i];
+      let odd = 0;
+      let k = Math.max(0, i - reach);
+      for (; k + 1 < i; k += 2) {
+        even -= values[row + k] * x[k];
+        odd -= values[row + k + 1] * x[k + 1];
+      }
+      x[i] = (even + odd - (k < i ? values[row + k] * x[k] : 0)) * values[row + i];
     }
     return x;
   }
@@ -81,7 +86,12 @@ export class BandFactor {
     for (let i = size - 1; i >= 0; i--) {
       const row = (i + 1) * reach;
       const value = (x[i] *= values[row + i]);
-      for (let k = Math.max(0, i - reach); k < i; k++) x[k] -= values[row + k] * value;
+      let k = Math.max(0, i - reach);
+      for (; k + 1 < i; k += 2) {
+        x[k] -= values[row + k] * value;
+        x[k + 1] -= values[row + k + 1] * value;
+      }
+      if (k < i) x[k] -= values[row + k] * value;
     }
     return x;
   }

@@ -89,6 +89,13 @@ test.each([
   expect(Math.abs(estimate[1] - estimate[0] - 0.8 * slope)).toBeLessThan(3 * (standardError[0] + standardError[1]));
 });
 
+test('a hazard is relative to the average row', async () => {
+  const data = simulate(300, ({ a }, random) => ({ y: -Math.log(random.uniform()) * Math.exp(-3 * a), seen: true }));
+  const eta = (await fit(data, { target: 'y', event: 'seen' })).predict(data, { scale: 'link' });
+  expect(eta.reduce((total, value) => total + value, 0)).toBeCloseTo(0, 6);
+  expect(Math.max(...eta)).toBeGreaterThan(1);
+});
+
 test('many classes get probabilities near the truth', async () => {
   const scores = ({ a, b }) => [3 * a - 1.5, 2 * Math.sin(6 * b), 0];
   const data = simulate(1500, (row, random) => {

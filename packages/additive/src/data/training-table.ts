@@ -1,4 +1,5 @@
-import { inferTable, type Table, type TableInput } from '@summand/kernel';
+import { inferTable, type Loss, type Table, type TableInput } from '@summand/kernel';
+import { families } from '@summand/standard/internal';
 
 /** The options that say what a column's text must be. */
 interface Roles {
@@ -9,14 +10,20 @@ interface Roles {
   readonly offset?: unknown;
 }
 
-const OF_NUMBERS: readonly unknown[] = ['gaussian', 'poisson', 'quantile', 'cox'];
-
 /** `inferTable`, told what the options imply: weights, offsets and times are numbers, and classes are labels. */
 export function trainingTable(data: TableInput, { target, family, event, weights, offset }: Roles): Table {
   const names = (roles: readonly unknown[]): string[] => roles.filter((role) => typeof role === 'string');
-  const isNumber = event !== undefined || OF_NUMBERS.includes(family);
+  const loss = lossOf(family);
+  const isNumber = event !== undefined || (loss !== undefined && (loss.target ?? 'numeric') === 'numeric');
   return inferTable(data, {
-    factor: names([family === 'multinomial' && target]),
+    factor: names([loss?.target === 'classes' && target]),
     numeric: names([weights, offset, isNumber && target]),
   });
+}
+
+/** A family that is none is refused later, by the method. */
+function lossOf(family: unknown): Loss | undefined {
+  if (typeof family === 'string')
+    return Object.hasOwn(families, family) ? families[family as keyof typeof families]() : undefined;
+  return typeof family === 'object' ? ((family as Loss | null) ?? undefined) : undefined;
 }

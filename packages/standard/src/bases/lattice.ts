@@ -128,27 +128,35 @@ export function cornersOf(axes: readonly Axis[], placements: readonly Placement[
 }
 
 /** Four corners, which a pair of numbers has, are the case to be quick in. */
-export function cornerBlock({ count, nodes, weights }: Corners, size: number): Block {
+export function cornerBlock(corners: Corners, size: number): Block {
   return {
     size,
-    multiply(beta, out) {
-      for (let i = 0, at = 0; i < out.length; i++) {
-        const end = at + count;
-        let total = 0;
-        for (; at + 3 < end; at += 4)
-          total +=
-            weights[at] * beta[nodes[at]] +
-            weights[at + 1] * beta[nodes[at + 1]] +
-            (weights[at + 2] * beta[nodes[at + 2]] + weights[at + 3] * beta[nodes[at + 3]]);
-        for (; at < end; at++) total += weights[at] * beta[nodes[at]];
-        out[i] += total;
-      }
-    },
-    transposeMultiply(r, out) {
-      out.fill(0, 0, size);
-      // The count is a power of two.
-      const shift = Math.log2(count);
-      for (let at = 0; at < nodes.length; at++) out[nodes[at]] += weights[at] * r[at >> shift];
-    },
+    multiply: (beta, out) => interpolate(corners, beta, out),
+    transposeMultiply: (r, out) => spread(corners, r, out.fill(0, 0, size)),
   };
+}
+
+function interpolate({ count, nodes, weights }: Corners, beta: Float64Array, out: Float64Array): void {
+  const rowCount = out.length;
+  if (count === 1) for (let i = 0; i < rowCount; i++) out[i] += weights[i] * beta[nodes[i]];
+  else
+    for (let i = 0, at = 0; i < rowCount; i++) {
+      let total = 0;
+      for (const end = at + count; at < end; at += 2)
+        total += weights[at] * beta[nodes[at]] + weights[at + 1] * beta[nodes[at + 1]];
+      out[i] += total;
+    }
+}
+
+function spread({ count, nodes, weights }: Corners, r: Float64Array, out: Float64Array): void {
+  const { length } = nodes;
+  if (count === 1) for (let i = 0; i < length; i++) out[nodes[i]] += weights[i] * r[i];
+  else
+    for (let i = 0, at = 0; at < length; i++) {
+      const value = r[i];
+      for (const end = at + count; at < end; at += 2) {
+        out[nodes[at]] += weights[at] * value;
+        out[nodes[at + 1]] += weights[at + 1] * value;
+      }
+    }
 }

@@ -91,7 +91,7 @@ export function toAdditiveFit(
       ),
     };
   });
-  return { intercept, terms: fitted };
+  return { intercept: design.data.loss.shiftInvariant ? intercept.map(() => 0) : intercept, terms: fitted };
 }
 
 /** Each predictor's run of a lattice, from the order of its band to that of its basis. */
