@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { checkKeys, checkNumber } from '@summand/kernel';
 import { COLOURS, render } from './render.js';
 import type { PlotSize } from './size.js';
-import { shorten } from './text.js';
+import { ringLabels } from './text.js';
 
 /** What the plot reads of a network. */
 export interface PlottedNetwork {
@@ -41,13 +41,14 @@ export function plotNetwork({ series, edges }: PlottedNetwork, options: NetworkP
     to: places.get(to)!,
     share: strength / between[0].strength,
   }));
+  const { text, margin } = ringLabels(series, Math.min(width, height));
   const label = (side: 1 | -1): Plot.Markish =>
     Plot.text(
       nodes.filter(({ x }) => (x >= 0 ? 1 : -1) === side),
       {
         x: ({ x }) => 1.09 * x,
         y: ({ y }) => 1.09 * y,
-        text: ({ name }) => shorten(name, 14),
+        text: ({ name }) => text(name),
         rotate: ({ angle }) => (angle * 180) / Math.PI - 90 * side,
         textAnchor: side > 0 ? 'start' : 'end',
       },
@@ -73,7 +74,6 @@ export function plotNetwork({ series, edges }: PlottedNetwork, options: NetworkP
     label(1),
     label(-1),
   ];
-  const margin = 30 + 6.4 * Math.min(14, Math.max(...series.map(({ length }) => length)));
   const axis = { domain: [-1, 1], axis: null };
   const legend = options.clusters?.map((_, k) => ({ label: `cluster ${k + 1}`, colour: COLOURS[k % COLOURS.length] }));
   const count = arrows.length < between.length ? `the strongest ${arrows.length} of ${between.length}` : between.length;

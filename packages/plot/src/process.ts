@@ -3,7 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { checkKeys } from '@summand/kernel';
 import { COLOURS, labelledRows, MAIN, render } from './render.js';
 import type { PlotSize } from './size.js';
-import { shorten } from './text.js';
+import { ringLabels } from './text.js';
 
 /** What the plots read of a result of `additiveGp`. */
 export interface PlottedProcess {
@@ -68,8 +68,10 @@ export function plotInteractions({ terms }: PlottedTerms, size: PlotSize = {}): 
   checkKeys('plotInteractions', size, ['width', 'height']);
   const all = [...new Set(terms.flatMap(({ columns }) => columns))];
   const nodes = all.slice(0, MOST_NODES).map((name, k, { length }) => {
-    const angle = (2 * Math.PI * (k + 0.25)) / length;
-    return { name, x: Math.sin(angle), y: Math.cos(angle) };
+    // Each side's heights are evenly spaced, so that the names stay apart near the top and the bottom.
+    const turn = (2 * (k + 0.5)) / length;
+    const y = 2 * Math.abs(1 - turn) - 1;
+    return { name, x: (turn <= 1 ? 1 : -1) * Math.sqrt(1 - y * y), y };
   });
   const edges = nodes
     .flatMap((a, k) =>
@@ -80,6 +82,10 @@ export function plotInteractions({ terms }: PlottedTerms, size: PlotSize = {}): 
     )
     .filter(({ strength }) => strength > 0);
   const greatest = Math.max(...edges.map(({ strength }) => strength));
+  const { text, margin } = ringLabels(
+    nodes.map(({ name }) => name),
+    size.width ?? 420,
+  );
   const labels = (side: 1 | -1): Plot.Markish =>
     Plot.text(
       nodes.filter(({ x }) => (x >= 0 ? 1 : -1) === side),
@@ -87,11 +93,10 @@ export function plotInteractions({ terms }: PlottedTerms, size: PlotSize = {}): 
         x: ({ x }) => 1.06 * x,
         y: ({ y }) => 1.1 * y,
         dx: 5 * side,
-        text: ({ name }) => shorten(name, 16),
+        text: ({ name }) => text(name),
         textAnchor: side > 0 ? 'start' : 'end',
       },
     );
-  const margin = 24 + 6 * Math.min(16, Math.max(4, ...nodes.map(({ name }) => name.length)));
   const axis = { domain: [-1, 1], axis: null };
   const title =
     all.length > nodes.length
@@ -106,6 +111,7 @@ export function plotInteractions({ terms }: PlottedTerms, size: PlotSize = {}): 
       y: axis,
       marginLeft: margin,
       marginRight: margin,
+      height: Math.max(260, 60 + 7 * nodes.length),
       marginTop: 30,
       marginBottom: 30,
       marks: [

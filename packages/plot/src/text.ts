@@ -70,3 +70,9 @@ export function percent(share: number): string {
 export function inWords(items: readonly string[]): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} and ${items.at(-1)}`;
 }
+
+/** The names around a circle in a plot of this width: each cut to fit, and the margin that leaves room for all. */
+export function ringLabels(names: readonly string[], width: number): { text(name: string): string; margin: number } {
+  const text = (name: string): string => fitText(name, Math.min(110, width / 4));
+  return { text, margin: 12 + 0.05 * width + names.reduce((most, name) => Math.max(most, textWidth(text(name))), 0) };
+}

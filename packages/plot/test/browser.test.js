@@ -2,7 +2,16 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createRandom } from '@summand/numerics';
-import { htmlReport, plotChecks, plotEffects, plotExplanation, plotImportance } from '@summand/plot';
+import {
+  htmlReport,
+  plotChecks,
+  plotEffects,
+  plotExplanation,
+  plotGraph,
+  plotImportance,
+  plotInteractions,
+  plotNetwork,
+} from '@summand/plot';
 import { gam } from '@summand/smoothers';
 import { fit } from 'summand';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -73,6 +82,19 @@ describe.skipIf(!findChromium() && !process.env.CI)('in a browser', () => {
     }));
     await draw(named);
     await draw(named, { target: LONG, interactions: [Object.keys(named[0]).slice(2)] });
+    for (const length of [3, 14, 40]) {
+      const names = Array.from({ length }, (_, k) => `${['WM'.repeat(20), LONG][k % 2]} ${k}`);
+      const edges = names.slice(1).map((to) => ({ from: names[0], to, strength: 1 }));
+      plots.push(
+        plotInteractions(
+          { terms: edges.map(({ from, to }) => ({ columns: [from, to], strength: 1 })) },
+          { width: 360 },
+        ),
+      );
+      // The box of a slanted label is far larger than its letters.
+      if (length <= 14) plots.push(plotGraph({ columns: names, edges }));
+      if (length <= 3) plots.push(plotNetwork({ series: names, edges }));
+    }
     const { faults, count: labels } = await faultsOf(plots);
     expect(faults).toEqual([]);
     expect(labels).toBeGreaterThan(1000);
