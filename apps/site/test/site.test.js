@@ -98,11 +98,17 @@ describe.skipIf(isLeftOut)('the site', () => {
     await page.close();
   });
 
-  test('an example can be edited, shows its errors, and can be stopped and reset', async () => {
+  test('an example shows values on hover, can be edited, shows its errors, and can be stopped and reset', async () => {
     const { page } = await open('/start.html');
     const box = page.locator('.live').first();
     const editor = box.getByRole('textbox');
     const built = await box.locator('.output').textContent();
+    await expect
+      .poll(async () => {
+        await box.locator('[data-tips]').first().hover();
+        return page.getByRole('tooltip').allTextContents();
+      }, SLOW)
+      .toEqual([expect.stringMatching(/Adelie|Gentoo|Chinstrap/)]);
     await editor.fill("import { fit } from 'summand';\nconsole.log(6 * 7);\nawait fit({ a: [1] }, { target: 'b' });");
     await box.locator('.output.stale').waitFor();
     await expect.poll(() => box.locator('.code-string').allTextContents(), SLOW).toEqual(["'summand'", "'b'"]);

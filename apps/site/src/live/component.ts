@@ -21,7 +21,9 @@ export const LiveExample = defineComponent({
     const isRunning = ref(false);
     const editorBox = ref<HTMLElement>();
     const editor = shallowRef<Editor>();
+    const root = ref<HTMLElement>();
     let worker: Worker | undefined;
+    let hideTips: (() => void) | undefined;
 
     function stop(reason: string): void {
       worker?.terminate();
@@ -66,15 +68,20 @@ export const LiveExample = defineComponent({
       if (!editorBox.value) return;
       editor.value = openEditor(editorBox.value, code.value, { onChange: (text) => (code.value = text), onRun: run });
     });
+    onMounted(async () => {
+      const { showTips } = await import('../playground/tips.js');
+      hideTips = root.value && showTips(root.value);
+    });
     onBeforeUnmount(() => {
       stop('');
+      hideTips?.();
       editor.value?.destroy();
     });
 
     return () => {
       const isChanged = code.value !== original.code || codeOfResult.value !== original.code;
       const toggle = (): void => (isRunning.value ? stop('Stopped') : run());
-      return h('div', { class: 'live' }, [
+      return h('div', { class: 'live', ref: root }, [
         editor.value ? null : slots.default?.(),
         h('div', { class: 'editor', ref: editorBox }),
         h('div', { class: 'controls' }, [

@@ -6,7 +6,10 @@ import type { Learner } from './learner.js';
 import { shrinkage } from './linear.js';
 import { supportOf } from './simplex.js';
 
-/** What the learner is fitted to, then what it is scored on: X is clean, W noisy, M calibrated and D shrunk. */
+/**
+ * The first letter is what the learner is trained on, and the second what it is scored on. X is the columns as they are, and W
+ * the columns with noise added. M is each column's best linear guess from noisy columns, and D each column shrunk to its mean.
+ */
 export const VARIANTS = ['XM', 'XD', 'WW', 'WX'] as const;
 export type Variant = (typeof VARIANTS)[number];
 
