@@ -41,6 +41,7 @@ export function openEditor(parent: HTMLElement, code: string, { onChange, onRun 
       syntaxHighlighting(highlights),
       bracketMatching(),
       indentOnInput(),
+      EditorView.lineWrapping,
       EditorView.contentAttributes.of({ 'aria-label': 'The code of the example' }),
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
     ],
