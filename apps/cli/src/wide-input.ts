@@ -1,6 +1,8 @@
 // Reads a wide file some columns at a time, so that it need not fit in memory.
 import { statSync } from 'node:fs';
-import { quote, suggest, SummandError, type Column, type Table } from '@summand/kernel';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { quote, suggest, SummandError, Table, type Column } from '@summand/kernel';
 import type { ColumnChunks } from '@summand/screening';
 import { readInput, readOptions, type InputFlags } from './input.js';
 
@@ -8,6 +10,7 @@ const WHOLE_BELOW_BYTES = 32e6;
 const GROUP_CELLS = 6e6;
 /** What is kept about a column while it is read takes as much memory as this many of its numbers. */
 const FEWEST_ROWS = 200;
+const PIECES = 4;
 
 export interface WideFlags extends InputFlags {
   readonly target: string;
@@ -38,10 +41,24 @@ export async function readWide(
     .filter(notAmong([flags.target, ...(flags.ignore ?? [])]));
   const target = await source.read([flags.target]);
   const size = flags.chunkColumns ?? Math.ceil(GROUP_CELLS / Math.max(FEWEST_ROWS, target.rowCount));
+  const read = async (first: number): Promise<Column[]> => [
+    ...(await source.read(names.slice(first, first + size))).columns,
+  ];
+  // A group is handed on in pieces, so that hardly any of it is still held while the next is read.
   async function* groups(): AsyncGenerator<Table> {
-    for (let first = 0; first < names.length; first += size) yield await source.read(names.slice(first, first + size));
+    for (let first = 0; first < names.length; first += size) {
+      collectGarbage();
+      for (const columns = await read(first); columns.length > 0;)
+        yield new Table(columns.splice(0, Math.ceil(size / PIECES)));
+    }
   }
   return { data: groups, target: target.column(flags.target), warnings: () => source.warnings() };
+}
+
+/** Left alone, the engine lets the garbage of several groups pile up, which is more than all that is in use. */
+function collectGarbage(): void {
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('globalThis.gc') as (() => void) | undefined)?.();
 }
 
 function notAmong(names: readonly string[]): (name: string) => boolean {

@@ -15,11 +15,22 @@ import {
 
 /** A stored matrix as an operator. It keeps a copy of the columns, each less its entry of `shifts` if that is given. */
 export function denseBlock(columns: readonly Float64Array[], shifts?: ArrayLike<number>): Block {
-  if (columns.length > SMALL_LENGTH) {
+  return filledBlock(columns[0]?.length ?? 0, columns.length, (j, first, out) => {
+    out.set(out.length === columns[j].length ? columns[j] : columns[j].subarray(first, first + out.length));
+    if (shifts?.[j]) subtract(out, shifts[j]);
+  });
+}
+
+/** Writes the rows of column j from `first` on, as many as `out` holds. */
+type Fill = (j: number, first: number, out: Float64Array) => void;
+
+/** The same for columns that are made in place. */
+export function filledBlock(rowCount: number, size: number, fill: Fill): Block {
+  if (size > SMALL_LENGTH) {
     const limit = `A stored block can have at most ${SMALL_LENGTH} columns`;
     throw new SummandError('limit-exceeded', `${limit}; give a larger basis a block operator.`);
   }
-  return new DenseBlock(columns, shifts);
+  return new DenseBlock(rowCount, size, fill);
 }
 
 /**
@@ -41,17 +52,13 @@ class DenseBlock implements Block {
   readonly gram: Block['gram'];
   readonly chunks: Chunk[];
 
-  constructor(columns: readonly Float64Array[], shifts?: ArrayLike<number>) {
-    this.size = columns.length;
-    this.gram = columns.length === 1 ? this.weightedSquares : undefined;
-    this.chunks = allocateChunks(columns[0]?.length ?? 0, (length) => 8 * length * columns.length);
-    for (const { memory, data, first, length } of this.chunks) {
-      for (let j = 0; j < columns.length; j++) {
-        const stored = memory.f64.subarray(data / 8 + j * length, data / 8 + (j + 1) * length);
-        stored.set(length === columns[j].length ? columns[j] : columns[j].slice(first, first + length));
-        if (shifts?.[j]) subtract(stored, shifts[j]);
-      }
-    }
+  constructor(rowCount: number, size: number, fill: Fill) {
+    this.size = size;
+    this.gram = size === 1 ? this.weightedSquares : undefined;
+    this.chunks = allocateChunks(rowCount, (length) => 8 * length * size);
+    for (const { memory, data, first, length } of this.chunks)
+      for (let j = 0; j < size; j++)
+        fill(j, first, memory.f64.subarray(data / 8 + j * length, data / 8 + (j + 1) * length));
   }
 
   multiply(beta: Float64Array, out: Float64Array): void {

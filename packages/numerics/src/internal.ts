@@ -11,4 +11,4 @@ export { dependentBlocks, observationCount } from './observations.js';
 export { Band, BandFactor } from './band.js';
 export { columnQuantiles, extremes, hasNaN, twoWayTable, type Coded } from './column-scans.js';
 export { findCells } from './find-cells.js';
-export { dotsWithRuns } from './dense-block.js';
+export { dotsWithRuns, filledBlock } from './dense-block.js';

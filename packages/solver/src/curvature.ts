@@ -107,10 +107,13 @@ export class Curvature {
 function meanAndSquares(column: Float64Array, weights: Float64Array, total: number): [number, number] {
   let first = 0;
   let second = 0;
-  for (let i = 0; i < column.length; i++) {
+  let i = column.length & 1;
+  if (i === 1) [first, second] = [weights[0] * column[0], weights[0] * column[0] * column[0]];
+  for (; i < column.length; i += 2) {
     const weighted = weights[i] * column[i];
-    first += weighted;
-    second += weighted * column[i];
+    const next = weights[i + 1] * column[i + 1];
+    first += weighted + next;
+    second += weighted * column[i] + next * column[i + 1];
   }
   return [first / total, second - first * (first / total)];
 }

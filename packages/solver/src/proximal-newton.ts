@@ -188,8 +188,8 @@ export class ProximalNewton {
       for (let j = 0; j < theta.length; j++, at++) squares += (theta[j] - origin[at]) ** 2;
       if (squares === 0) continue;
       const { means, bound } = curvature.of(group);
-      for (let j = 0; j < theta.length; j++)
-        intercept[Math.floor(j / shape.size)] -= means[j] * (theta[j] - origin[start + j]);
+      for (let k = 0, j = 0; k < intercept.length; k++)
+        for (const end = j + shape.size; j < end; j++) intercept[k] -= means[j] * (theta[j] - origin[start + j]);
       longest = Math.max(longest, Math.sqrt(squares) * bound);
     }
     return longest;

@@ -1,5 +1,4 @@
-import { addScaled, dot } from '@summand/numerics';
-import { difference } from '@summand/numerics/internal';
+import { transposeTimes, times } from '@summand/numerics/internal';
 import { cancellingShares } from './anderson.js';
 
 const DEPTH = 24;
@@ -9,27 +8,31 @@ const DEPTH = 24;
  * its Hessian, and plain steps converge linearly. The last few steps show what the diagonal leaves out.
  */
 export class StepHistory {
-  private readonly ends: Float64Array[] = [];
-  private readonly steps: Float64Array[] = [];
-  /** Each step's inner products with those before it, and with itself last. */
-  private readonly products: number[][] = [];
+  /** A column for each step. Once they are full, a new one takes the place of the oldest. */
+  private ends = new Float64Array(0);
+  private steps = new Float64Array(0);
+  private readonly products = new Float64Array(DEPTH * DEPTH);
+  private recorded = 0;
 
   /** Records a step, and returns where the steps so far seem to lead. What the step left at zero stays there. */
   extrapolate(start: Float64Array, end: Float64Array): Float64Array | undefined {
-    const { ends, steps, products } = this;
-    if (ends.length === DEPTH) for (const list of [ends, steps, products, ...products]) list.shift();
-    const step = difference(end, start);
-    ends.push(end);
-    steps.push(step);
-    products.push(steps.map((other) => dot(other, step)));
-    const count = steps.length;
+    const { length } = end;
+    if (this.recorded === 0) [this.ends, this.steps] = [0, 1].map(() => new Float64Array(DEPTH * length));
+    const place = this.recorded++ % DEPTH;
+    const count = Math.min(this.recorded, DEPTH);
+    const step = this.steps.subarray(place * length, (place + 1) * length);
+    for (let j = 0; j < length; j++) step[j] = end[j] - start[j];
+    this.ends.set(end, place * length);
+    const { products } = this;
+    transposeTimes(this.steps.subarray(0, count * length), step).forEach((product, k) => {
+      products[place * DEPTH + k] = products[k * DEPTH + place] = product;
+    });
     const gram = new Float64Array(count * count);
-    products.forEach((row, b) => gram.set(row, b * count));
+    for (let b = 0; b < count; b++) for (let a = 0; a <= b; a++) gram[b * count + a] = products[b * DEPTH + a];
     const shares = count > 1 ? cancellingShares(gram, count) : undefined;
     if (!shares) return undefined;
-    const point = new Float64Array(end.length);
-    ends.forEach((other, k) => addScaled(point, shares[k], other));
-    for (let j = 0; j < end.length; j++) if (end[j] === 0) point[j] = 0;
+    const point = times(this.ends, length, shares);
+    for (let j = 0; j < length; j++) if (end[j] === 0) point[j] = 0;
     return point;
   }
 }

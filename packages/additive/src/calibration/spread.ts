@@ -1,7 +1,7 @@
 // Where the residuals are large: a stagewise additive model of the logarithm of their mean size, on binned columns.
 import type { Column, Response } from '@summand/kernel';
-import { chiSquared, createRandom, dot, fewDistinct, quantiles, sum } from '@summand/numerics';
-import { lowest, range } from '@summand/numerics/internal';
+import { chiSquared, createRandom, dot, fewDistinct, sum } from '@summand/numerics';
+import { columnQuantiles, hasNaN, lowest, range } from '@summand/numerics/internal';
 import { dealParts } from '@summand/standard/internal';
 import { levelCounts } from '../data/values.js';
 import { positionsOn, valueAt, type Axis, type Curve } from './saved.js';
@@ -67,9 +67,9 @@ export function learnSpread(
 
 /** Knots in the middle of bins of equal counts, or at each value if there are few. */
 export function knotsOf(values: Float64Array, count: number): number[] {
-  const seen = values.filter((value) => !Number.isNaN(value));
+  const seen = hasNaN(values) ? values.filter((value) => !Number.isNaN(value)) : values;
   const middles = range(count).map((k) => (k + 0.5) / count);
-  return [...new Set(fewDistinct(seen, count) ?? quantiles(seen, middles))];
+  return [...new Set(fewDistinct(seen, count) ?? columnQuantiles(seen, middles))];
 }
 
 function candidateOf(source: Column, column: string | undefined): Candidate {

@@ -1,5 +1,4 @@
 // Series for the spline kernels on [0, 1] (Gu, 1995): Σφₖ(s)φₖ(t) is the kernel, so a roughness is a sum of squares.
-import { columnOf } from '@summand/numerics/internal';
 
 export type Spline = 'linear' | 'cubic' | 'quintic';
 
@@ -15,30 +14,34 @@ export function polynomialCount(spline: Spline): number {
  * second or third derivative of the kth smooth function is ±√2 sin(kπu).
  */
 export function splineFeatures(spline: Spline, u: number, out: Float64Array): Float64Array {
-  const first = polynomialCount(spline);
+  fillFeatures(polynomialCount(spline), u, out, 0, out.length);
+  return out;
+}
+
+/** Writes `count` functions from `start` on, of which the `first` are polynomials. */
+function fillFeatures(first: number, u: number, out: Float64Array, start: number, count: number): void {
   const line = u - 0.5;
-  if (first > 0) out[0] = line;
-  if (first > 1) out[1] = (line * line - 1 / 12) / 2;
+  if (first > 0 && count > 0) out[start] = line;
+  if (first > 1 && count > 1) out[start + 1] = (line * line - 1 / 12) / 2;
   const stepSine = Math.sin(Math.PI * u);
   const stepCosine = Math.cos(Math.PI * u);
-  for (let k = 1, sine = stepSine, cosine = stepCosine; first + k <= out.length; k++) {
+  for (let k = 1, sine = stepSine, cosine = stepCosine; first + k <= count; k++) {
     const period = 1 / (k * Math.PI);
     const odd = 2 * (k & 1);
     let value = cosine;
     if (first === 1) value = (sine - odd * period) * period;
     else if (first === 2) value = (cosine + odd * line) * period * period;
-    out[first + k - 1] = Math.SQRT2 * value * period;
+    out[start + first + k - 1] = Math.SQRT2 * value * period;
     const next = sine * stepCosine + cosine * stepSine;
     cosine = cosine * stepCosine - sine * stepSine;
     sine = next;
   }
-  return out;
 }
 
 /** The first `count` functions, with a column for each point. */
 export function splineMatrix(spline: Spline, points: Float64Array, count: number): Float64Array {
   const features = new Float64Array(count * points.length);
-  for (let i = 0; i < points.length; i++) splineFeatures(spline, points[i], columnOf(features, count, i));
+  for (let i = 0; i < points.length; i++) fillFeatures(polynomialCount(spline), points[i], features, i * count, count);
   return features;
 }
 

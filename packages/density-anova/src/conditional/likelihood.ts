@@ -1,6 +1,6 @@
 // The mean of −g(xᵢ, yᵢ) + log∫exp g(xᵢ, y)dy and its derivatives. Rows with the same x form one group.
 import { quote, SummandError, type Table } from '@summand/kernel';
-import { addScaled, crossProduct, dot, gaussLegendre, scale } from '@summand/numerics';
+import { addScaled, crossProduct, dot, gaussLegendre, scale, sum } from '@summand/numerics';
 import { columnOf, join, range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
 import { classFeatures } from '../common/features.js';
 import { Panels } from '../common/law.js';
@@ -49,6 +49,18 @@ export function massesOf(rule: Rule, curve: Float64Array): { masses: Float64Arra
   return { masses, logTotal: softmax(masses) };
 }
 
+/** Writes one row of the basis, from that row's functions of x and of y. */
+function fillRow(
+  { ofX, ofY }: Layout,
+  x: Float64Array,
+  y: Float64Array,
+  basis: Float64Array,
+  row: number,
+  rows: number,
+): void {
+  for (let p = 0; p < ofX.length; p++) basis[p * rows + row] = x[ofX[p]] * y[ofY[p]];
+}
+
 export class Likelihood {
   readonly rowCount: number;
   readonly size: number;
@@ -66,19 +78,19 @@ export class Likelihood {
     public rule: Rule,
     clusters?: ArrayLike<number>,
   ) {
-    const { ofX, ofY, response } = layout;
+    const { ofX, response } = layout;
     const [n, size] = [table.rowCount, ofX.length];
     [this.rowCount, this.size, this.width] = [n, size, widthOf(response)];
     const xs = layout.covariates.map((margin) => marginValues(margin, table));
     const [xAt, yAt] = [covariateFeatures(layout, xs), marginFeatures(response, marginValues(response, table))];
-    const known = new Map<string, number>();
+    const known = new Map<string | number, number>();
     [this.mean, this.scatter] = [new Float64Array(size), new Float64Array(size * size)];
     for (let first = 0; first < n; first += CHUNK) {
       const rows = Math.min(CHUNK, n - first);
       const basis = new Float64Array(rows * size);
       for (let i = 0, row = first; i < rows; i++, row++) {
         const cluster = clusters?.[row] ?? 0;
-        const key = `${cluster} ${xs.map((x) => x[row]).join()}`;
+        const key = xs.length === 0 ? cluster : `${cluster} ${xs.map((x) => x[row]).join()}`;
         if (!known.has(key)) {
           const features = xAt(row);
           known.set(key, this.groups.push({ features, count: 0, sums: new Float64Array(this.width), cluster }) - 1);
@@ -87,8 +99,9 @@ export class Likelihood {
         const own = yAt(row);
         group.count++;
         addScaled(group.sums, 1, own);
-        for (let p = 0; p < size; p++) this.mean[p] += (basis[p * rows + i] = group.features[ofX[p]] * own[ofY[p]]) / n;
+        fillRow(layout, group.features, own, basis, i, rows);
       }
+      for (let p = 0; p < size; p++) this.mean[p] += sum(columnOf(basis, rows, p)) / n;
       addScaled(this.scatter, 1, crossProduct(basis, basis, rows));
     }
     for (let p = 0; p < size; p++) addScaled(columnOf(this.scatter, size, p), -n * this.mean[p], this.mean);

@@ -1,5 +1,15 @@
 // One margin of the baseline ρ on [0, 1]: a Beta density times the exponential of a spline. Either may be flat.
-import { addScaled, crossProduct, countAtMost, dot, logGamma, norm, scale, symmetricEigen } from '@summand/numerics';
+import {
+  addScaled,
+  crossProduct,
+  countAtMost,
+  dot,
+  logGamma,
+  norm,
+  scale,
+  symmetricEigen,
+  VectorPool,
+} from '@summand/numerics';
 import { columnOf, diagonalMatrix, range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
 import { newton } from '@summand/solver/internal';
 import { planLayout } from '../conditional/layout.js';
@@ -31,29 +41,47 @@ const SPLINE_SIZE = 48;
 const fromT = (t: number): number => 1 / (1 + Math.exp(-Math.PI * Math.sinh(t)));
 const toT = (u: number): number => Math.asinh(Math.log(u / (1 - u)) / Math.PI);
 
+/** The u of one t, with −log u, −log(1 − u), and the log of the slope of its logit. */
+type Place = Readonly<Record<'u' | 'toLower' | 'toUpper' | 'logSlope', number>>;
+
+function placeOf(t: number): Place {
+  const logit = Math.PI * Math.sinh(t);
+  const [toLower, toUpper] = [Math.log1p(Math.exp(-logit)), Math.log1p(Math.exp(logit))];
+  return { u: fromT(t), toLower, toUpper, logSlope: Math.log(Math.PI * Math.cosh(t)) };
+}
+
+/** The fine rule, which all margins share. */
+let grid: ReturnType<typeof makeGrid> | undefined;
+/** The kernel's functions at its nodes, as many as were last asked for. */
+let kernelAtNodes: Float64Array | undefined;
+
+function makeGrid(): { panels: Panels; nodes: Float64Array; parts: Place[] } {
+  const panels = new Panels(400, -4.5, 4.5);
+  return { panels, nodes: panels.nodes.map(fromT), parts: Array.from(panels.nodes, placeOf) };
+}
+
 export class Baseline {
   readonly nodes: Float64Array;
   readonly #law: Law;
   readonly #logTotal: number;
   readonly #curve: Float64Array;
   readonly #features: Float64Array;
+  #recurrence?: { most: number; diagonal: number[]; beside: number[] };
 
   /** `effect` is added to the log density that `cdf` and `quantile` see. */
   constructor(
     readonly state: BaselineState,
     effect?: (points: Float64Array) => Float64Array,
   ) {
-    const panels = new Panels(400, -4.5, 4.5);
+    const { panels, nodes, parts } = (grid ??= makeGrid());
     const [a, b] = state.shape;
     this.#curve = Float64Array.from(state.curve);
     this.#features = new Float64Array(state.curve.length);
-    const inT = (t: number): number => {
-      const logit = Math.PI * Math.sinh(t);
-      const ends = -a * Math.log1p(Math.exp(-logit)) - b * Math.log1p(Math.exp(logit));
-      return ends + Math.log(Math.PI * Math.cosh(t)) + this.#spline(fromT(t));
-    };
-    this.nodes = panels.nodes.map(fromT);
-    const masses = panels.nodes.map((t, q) => inT(t) + Math.log(panels.weights[q]));
+    const at = ({ u, toLower, toUpper, logSlope }: Place): number =>
+      -a * toLower - b * toUpper + logSlope + this.#spline(u);
+    const inT = (t: number): number => at(placeOf(t));
+    this.nodes = nodes;
+    const masses = panels.weights.map((weight, q) => at(parts[q]) + Math.log(weight));
     if (effect) addScaled(masses, 1, effect(this.nodes));
     this.#logTotal = softmax(masses);
     this.#law = new Law(panels, masses, (t) => inT(t) + (effect?.(Float64Array.of(fromT(t)))[0] ?? 0) - this.#logTotal);
@@ -89,7 +117,9 @@ export class Baseline {
   rotation(source: LearnedBasis | number, count: number): Rotation {
     const { masses } = this.#law;
     const [learned, raw] = typeof source === 'number' ? [undefined, source] : [source, source.means.length];
-    const byFunction = transpose(rawFeatures(learned, raw, this.nodes), raw);
+    if (!learned && kernelAtNodes?.length !== raw * this.nodes.length)
+      kernelAtNodes = transpose(splineMatrix('cubic', this.nodes, raw), raw);
+    const byFunction = learned ? basisFeatures(learned, this.nodes) : kernelAtNodes!;
     const { values, vectors } = symmetricEigen(covarianceUnder(masses, byFunction), raw);
     const kept = range(count).map((k) => raw - 1 - k);
     return {
@@ -102,18 +132,10 @@ export class Baseline {
 
   /** The Gauss rule of ρ itself (Golub and Welsch, 1969), from Lanczos steps on the fine rule. */
   gaussRule(most: number): { nodes: Float64Array; weights: Float64Array } {
-    const basis = [this.#law.masses.map(Math.sqrt)];
-    const [diagonal, beside]: number[][] = [[], []];
-    for (;;) {
-      const next = basis.at(-1)!.map((value, q) => value * this.nodes[q]);
-      diagonal.push(dot(next, basis.at(-1)!));
-      for (const earlier of basis.toReversed()) addScaled(next, -dot(next, earlier), earlier);
-      const length = norm(next);
-      if (basis.length === most || length < 1e-9) break;
-      scale(next, 1 / length);
-      beside.push(length);
-      basis.push(next);
-    }
+    if (!this.#recurrence || this.#recurrence.most < most)
+      this.#recurrence = { most, ...lanczos(this.nodes, this.#law.masses, most) };
+    const diagonal = this.#recurrence.diagonal.slice(0, most);
+    const beside = this.#recurrence.beside.slice(0, diagonal.length - 1);
     const size = diagonal.length;
     const jacobi = diagonalMatrix(Float64Array.from(diagonal));
     beside.forEach((value, k) => (jacobi[k * size + k + 1] = jacobi[(k + 1) * size + k] = value));
@@ -126,14 +148,36 @@ export class Baseline {
   }
 }
 
+/** The three-term recurrence of the first polynomials that are orthogonal under masses at some nodes. */
+function lanczos(nodes: Float64Array, masses: Float64Array, most: number): { diagonal: number[]; beside: number[] } {
+  const pool = new VectorPool(most + 1, nodes.length);
+  const [diagonal, beside]: number[][] = [[], []];
+  pool.view(0).set(masses.map(Math.sqrt));
+  for (let count = 1; ; count++) {
+    const [last, next] = [pool.view(count - 1), pool.view(count)];
+    for (let q = 0; q < next.length; q++) next[q] = last[q] * nodes[q];
+    diagonal.push(dot(next, last));
+    // Twice against all the earlier ones is enough to stay orthogonal.
+    const overlaps = new Float64Array(count);
+    for (let pass = 0; pass < 2; pass++) {
+      pool.dots(count, 0, -1, overlaps);
+      pool.addCombinations(count, 1, 0, count, overlaps);
+    }
+    const length = norm(next);
+    if (count === most || length < 1e-9) return { diagonal, beside };
+    scale(next, 1 / length);
+    beside.push(length);
+  }
+}
+
 /** The rotated functions at some points, with a column for each function. */
 export function rotatedFeatures({ learned, center, vectors }: Rotation, points: Float64Array): Float64Array {
   const [raw, n] = [center.length, points.length];
   const turn = Float64Array.from(vectors);
   const shift = transposeTimes(turn, Float64Array.from(center));
   const result = new Float64Array(n * shift.length);
-  for (let first = 0; first < n; first += 256) {
-    const rows = Math.min(256, n - first);
+  for (let first = 0; first < n; first += 1024) {
+    const rows = Math.min(1024, n - first);
     const turned = crossProduct(rawFeatures(learned, raw, points.subarray(first, first + rows)), turn, raw);
     for (let k = 0; k < shift.length; k++)
       for (let i = 0; i < rows; i++) result[k * n + first + i] = turned[k * rows + i] - shift[k];

@@ -1,7 +1,7 @@
 // Main effects and pairs as an operator. A pair is a bilinear form in two margins, so its columns need not be stored.
 import type { Block } from '@summand/kernel';
-import { addScaled, crossProduct, denseBlock } from '@summand/numerics';
-import { columnOf, range, transpose, transposeTimes } from '@summand/numerics/internal';
+import { addScaled, crossProduct, type BlockArena } from '@summand/numerics';
+import { columnOf, filledBlock, range, transpose, transposeTimes } from '@summand/numerics/internal';
 import { rotatedFeatures, type Rotation } from './baseline.js';
 
 /** The coefficients are `mainSize` for each column, and then `rank`² for each pair. */
@@ -13,7 +13,7 @@ export interface Terms {
 }
 
 const CHUNK = 1024;
-/** A design of up to so many cells is faster stored whole, once it has been used so often. */
+/** A design of up to so many cells is faster stored whole, once it has been used so often, or at once in an arena. */
 const STORED = { cells: 1.5e6, uses: 6 };
 
 /** Where each component's coefficients start, and then their count. */
@@ -36,38 +36,53 @@ export function variancesOf({ rank, pairs }: Terms, rotations: readonly Rotation
   return Float64Array.from([...rotations.flatMap(({ variances }) => variances), ...products]);
 }
 
+/** The leading functions of all margins on some rows, both ways round. */
+interface Band {
+  readonly first: number;
+  readonly rows: number;
+  readonly byColumn: Float64Array;
+  readonly byRow: Float64Array;
+}
+
 export class Design {
   readonly rowCount: number;
   /** Each margin's functions at the rows. */
   readonly margins: Float64Array[];
-  /** The leading functions of all margins, in bands of rows, both ways round. */
-  readonly #chunks: { first: number; rows: number; byColumn: Float64Array; byRow: Float64Array }[] = [];
-
+  #bands?: Band[];
   #stored?: Block;
   #uses: number = 0;
 
+  /** @param arena Where to store the design, if it will be used many times and not after the arena is reset. */
   constructor(
     readonly terms: Terms,
     rotations: readonly Rotation[],
     points: readonly Float64Array[],
+    arena?: BlockArena,
   ) {
-    const { rank, columnCount, pairs } = terms;
-    const n = (this.rowCount = points[0].length);
+    this.rowCount = points[0].length;
     this.margins = rotations.map((rotation, j) => rotatedFeatures(rotation, points[j]));
-    for (let first = 0; first < n && pairs.length > 0; first += CHUNK) {
+    if (arena && boundsOf(terms).at(-1)! * this.rowCount <= STORED.cells)
+      this.#stored = arena.hold(() => this.#whole());
+  }
+
+  get #chunks(): Band[] {
+    const { rank, columnCount, pairs } = this.terms;
+    const n = this.rowCount;
+    return (this.#bands ??= range(pairs.length > 0 ? Math.ceil(n / CHUNK) : 0).map((k) => {
+      const first = k * CHUNK;
       const rows = Math.min(CHUNK, n - first);
       const byColumn = new Float64Array(rows * rank * columnCount);
       for (let c = 0; c < rank * columnCount; c++)
         byColumn.set(columnOf(this.margins[Math.floor(c / rank)], n, c % rank).subarray(first, first + rows), c * rows);
-      this.#chunks.push({ first, rows, byColumn, byRow: transpose(byColumn, rows) });
-    }
+      return { first, rows, byColumn, byRow: transpose(byColumn, rows) };
+    }));
   }
 
   /** Φβ. */
   apply(beta: Float64Array): Float64Array {
     const { mainSize, rank, columnCount } = this.terms;
     const g = new Float64Array(this.rowCount);
-    if (++this.#uses === STORED.uses && beta.length * g.length <= STORED.cells) this.#stored = this.#whole();
+    if (++this.#uses === STORED.uses && beta.length * g.length <= STORED.cells) this.#stored ??= this.#whole();
     if (this.#stored) {
       this.#stored.multiply(beta, g);
       return g;
@@ -124,13 +139,13 @@ export class Design {
   #whole(): Block {
     const { mainSize, rank } = this.terms;
     const at = (j: number, a: number): Float64Array => columnOf(this.margins[j], this.rowCount, a);
-    const columns = this.margins.flatMap((_, j) => range(mainSize).map((a) => at(j, a)));
-    this.#eachEntry((_, a, b) => {
-      const [product, other] = [at(Math.floor(a / rank), a % rank).slice(), at(Math.floor(b / rank), b % rank)];
-      for (let i = 0; i < product.length; i++) product[i] *= other[i];
-      columns.push(product);
+    const factors = this.margins.flatMap((_, j) => range(mainSize).map((a) => [at(j, a)]));
+    this.#eachEntry((_, a, b) => factors.push([a, b].map((c) => at(Math.floor(c / rank), c % rank))));
+    return filledBlock(this.rowCount, factors.length, (p, first, out) => {
+      const [own, other] = factors[p].map((values) => values.subarray(first, first + out.length));
+      if (other) multiplyInto(own, other, out);
+      else out.set(own);
     });
-    return denseBlock(columns);
   }
 
   #form(beta: Float64Array): Float64Array {
@@ -146,4 +161,8 @@ export class Design {
     for (const [j, k] of pairs)
       for (let a = 0; a < rank; a++) for (let b = 0; b < rank; b++) visit(p++, j * rank + a, k * rank + b);
   }
+}
+
+function multiplyInto(a: Float64Array, b: Float64Array, out: Float64Array): void {
+  for (let i = 0; i < out.length; i++) out[i] = a[i] * b[i];
 }

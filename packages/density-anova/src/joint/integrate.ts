@@ -31,9 +31,10 @@ const MOST_SUMMED = 4;
 const PARTICLES = 2048;
 
 export function normalizerOf(field: Field, random: Random): Normalizer {
+  const fine = componentsOf(field);
   const coarse = componentsOf(field, rulesOf(field, 40), false);
   let [value, variance, effectiveShare] = [0, 0, 1];
-  componentsOf(field).forEach((stages, c) => {
+  fine.forEach((stages, c) => {
     if (stages.length <= MOST_SUMMED) {
       const exact = summed(stages);
       [value, variance] = [value + exact, variance + (exact - summed(coarse[c])) ** 2];
@@ -146,23 +147,53 @@ export function filter(
   let paths = new Uint8Array(count * size);
   let [logTotal, effectiveShare] = [0, 1];
   stages.forEach((stage, s) => {
-    const buffer = stage.own.slice();
-    const weights = new Float64Array(count).map((_, i) => sum(factorsOf(stage, paths, i * size, buffer)));
+    const weights = new Float64Array(count);
+    weigh(stage, paths, size, stage.own.slice(), weights);
     const total = sum(weights);
     logTotal += stage.logScale + Math.log(total / count);
     effectiveShare = Math.min(effectiveShare, 1 / sum(weights.map((weight) => (weight / total) ** 2)) / count);
-    // Stratified resampling of every particle and node together.
-    const next = new Uint8Array(paths.length);
-    for (let k = 0, i = -1, passed = 0; k < count; k++) {
-      const target = (total * (k + random.uniform())) / count;
-      while (i < count - 1 && passed < target) passed += weights[++i];
-      const factors = factorsOf(stage, paths, i * size, buffer);
-      let q = 0;
-      for (let left = passed - target - factors[0]; left > 0 && q < factors.length - 1;) left -= factors[++q];
-      for (let t = 0; t < s; t++) next[k * size + t] = paths[i * size + t];
-      next[k * size + s] = q;
-    }
-    paths = next;
+    paths = resample(stage, s, paths, weights, random);
   });
   return { logTotal, effectiveShare, paths };
+}
+
+/** Writes the total of the stage's factors for each particle. Neighbours often have the same path, and so the same total. */
+function weigh(stage: Stage, paths: Uint8Array, size: number, buffer: Float64Array, weights: Float64Array): void {
+  for (let i = 0; i < weights.length; i++) {
+    const isSame = i > 0 && haveSameLinks(stage, paths, i * size, (i - 1) * size);
+    weights[i] = isSame ? weights[i - 1] : sum(factorsOf(stage, paths, i * size, buffer));
+  }
+}
+
+function haveSameLinks({ links }: Stage, paths: Uint8Array, one: number, other: number): boolean {
+  for (let l = 0; l < links.length; l++)
+    if (paths[one + links[l].earlier] !== paths[other + links[l].earlier]) return false;
+  return true;
+}
+
+/** Stratified resampling of every particle and node of stage s together. */
+function resample(
+  stage: Stage,
+  s: number,
+  paths: Uint8Array,
+  weights: Float64Array,
+  random: Random,
+): Uint8Array<ArrayBuffer> {
+  const count = weights.length;
+  const size = paths.length / count;
+  const total = sum(weights);
+  const buffer = stage.own.slice();
+  const next = new Uint8Array(paths.length);
+  let factors: Float64Array = buffer;
+  for (let k = 0, i = -1, known = -1, passed = 0; k < count; k++) {
+    const target = (total * (k + random.uniform())) / count;
+    while (i < count - 1 && passed < target) passed += weights[++i];
+    if (known < 0 || !haveSameLinks(stage, paths, i * size, known * size))
+      factors = factorsOf(stage, paths, (known = i) * size, buffer);
+    let q = 0;
+    for (let left = passed - target - factors[0]; left > 0 && q < factors.length - 1;) left -= factors[++q];
+    for (let t = 0; t < s; t++) next[k * size + t] = paths[i * size + t];
+    next[k * size + s] = q;
+  }
+  return next;
 }

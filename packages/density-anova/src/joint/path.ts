@@ -8,7 +8,7 @@ import {
   type RefitRequest,
   type Task,
 } from '@summand/kernel';
-import { addScaled, createRandom, dot, sum } from '@summand/numerics';
+import { addScaled, BlockArena, createRandom, dot, sum } from '@summand/numerics';
 import { range, softmax, transpose, transposeTimes } from '@summand/numerics/internal';
 import { learnBasis } from '../common/basis.js';
 import { fromUnit } from '../common/input.js';
@@ -49,7 +49,7 @@ const DRAWS = 4096;
  * The loss of Jeon and Lin is log mean exp(−g) over the data, plus ∫gρ, which centring makes zero. The likelihood is
  * log mean exp(g) over draws of ρ, less the mean of g over the data.
  */
-export async function setUp(job: Job): Promise<Setup> {
+export async function setUp(job: Job, arena?: BlockArena): Promise<Setup> {
   const { terms, points } = job;
   const fits: Awaited<ReturnType<typeof fitBaseline>>[] = [];
   for (const j of range(points.length)) fits.push(await fitBaseline(job.baseline, points[j], job.marginLambdas?.[j]));
@@ -58,13 +58,13 @@ export async function setUp(job: Job): Promise<Setup> {
     const learned = basis && learnBasis(basis, { name, domain, values: points[j].map((u) => fromUnit(u, domain)) }, []);
     return baselines[j].rotation(learned ?? 2 * terms.mainSize, terms.mainSize);
   });
-  const data = new Design(terms, rotations, points);
+  const data = new Design(terms, rotations, points, job.objective === 'likelihood' ? undefined : arena);
   const variances = variancesOf(terms, rotations);
   let problem: Problem = { variances, design: data, sign: -1, linear: new Float64Array(variances.length) };
   if (job.objective === 'likelihood') {
     const draws = evenDraws(baselines, DRAWS * (points.length > 2 ? 2 : 1), createRandom(job.seed));
     const linear = data.adjoint(new Float64Array(data.rowCount).fill(-1 / data.rowCount));
-    problem = { variances, design: new Design(terms, rotations, draws), sign: 1, linear };
+    problem = { variances, design: new Design(terms, rotations, draws, arena), sign: 1, linear };
   }
   const smoothed = job.columns.filter((_, j) => fits[j].backedOff).map(({ name }) => name);
   return { baselines, smoothed, marginLambdas: fits.map(({ lambda }) => lambda), rotations, problem };
@@ -88,59 +88,78 @@ function evenDraws(baselines: readonly Baseline[], count: number, random: Random
   });
 }
 
-/** Fits a path on some rows, until the fit fails or its test rows have long been getting worse. */
-export const jointRefitTask: Task<{ job: Job; kind: PenaltyKind; readsPoints: boolean }, RefitRequest, Refit> = {
+type Shared = { job: Job; kind: PenaltyKind; readsPoints: boolean };
+
+/** The memory of a job's last fold, while no fold is using it. */
+const spareArenas = /* @__PURE__ */ new WeakMap<Job, BlockArena>();
+
+export const jointRefitTask: Task<Shared, RefitRequest, Refit> = {
   name: 'joint-density-fold',
-  async run({ job, kind, readsPoints }, request, signal) {
-    const { terms } = job;
-    const at = (rows?: Int32Array): Float64Array[] => job.points.map((own) => (rows ? takeValues(own, rows) : own));
-    const setup = await setUp({ ...job, points: at(request.rows) });
-    const { problem, rotations } = setup;
-    const scorer = (rows?: Int32Array): Scorer => {
-      const design = new Design(terms, rotations, at(rows));
-      if (job.score === 'pseudo-likelihood') return pseudoScore(setup, design);
-      return likelihoodScore(setup, design, createRandom(job.seed).fork(request.testRows?.[0] ?? 0));
-    };
-    const [trained, held] = [readsPoints && scorer(request.rows), request.testRows && scorer(request.testRows)];
-    // A pseudo-likelihood meets each pair twice, once for each of its columns.
-    const uses = (c: number): number => (job.score === 'pseudo-likelihood' && c >= terms.columnCount ? 2 : 1);
-    const shrinkage = shrinkageOf(kind, terms, problem.variances);
-    const points: PathPoint[] = [];
-    const logs: Float64Array[] = [];
-    let state = origin(problem);
-    let best = -Infinity;
-    let worse = 0;
-    for (const lambda of request.lambdas ?? []) {
-      const fit = await descend(problem, shrinkage, lambda, state, { tolerance: 1e-5, most: 300, signal });
-      if (fit.status !== 'converged' || fit.effectiveRows < LEAST_EFFECTIVE_ROWS) break;
-      state = fit;
-      if (trained) {
-        const each = shrinkage.degreesOfFreedom(fit.beta, lambda);
-        const degreesOfFreedom = each.reduce((all, df, c) => all + uses(c) * df, 0);
-        points.push({
-          lambda,
-          deviance: -2 * sum(trained(fit.beta)),
-          degreesOfFreedom,
-          termCount: each.filter(Boolean).length,
-        });
-      }
-      if (!held) continue;
-      logs.push(held(fit.beta));
-      const total = sum(logs.at(-1)!);
-      best = Math.max(best, total);
-      worse = total < best - 1 ? worse + 1 : 0;
-      if (worse === 3) break;
-    }
-    return toRefit(request, lambdaMaxOf(problem, kind), points, logs);
+  async run(shared, request, signal) {
+    const arena = spareArenas.get(shared.job) ?? new BlockArena();
+    spareArenas.delete(shared.job);
+    arena.reset();
+    const refit = await fitFold(shared, request, arena, signal);
+    spareArenas.set(shared.job, arena);
+    return refit;
   },
 };
+
+/** Fits a path on some rows, until the fit fails or its test rows have long been getting worse. */
+async function fitFold(
+  { job, kind, readsPoints }: Shared,
+  request: RefitRequest,
+  arena: BlockArena,
+  signal?: AbortSignal,
+): Promise<Refit> {
+  const { terms } = job;
+  const at = (rows?: Int32Array): Float64Array[] => job.points.map((own) => (rows ? takeValues(own, rows) : own));
+  const setup = await setUp({ ...job, points: at(request.rows) }, arena);
+  const { problem, rotations } = setup;
+  const scorer = (rows?: Int32Array): Scorer => {
+    if (job.score === 'pseudo-likelihood') return pseudoScore(setup, new Design(terms, rotations, at(rows)));
+    const random = createRandom(job.seed).fork(request.testRows?.[0] ?? 0);
+    return likelihoodScore(setup, new Design(terms, rotations, at(rows), arena), random, arena);
+  };
+  const [trained, held] = [readsPoints && scorer(request.rows), request.testRows && scorer(request.testRows)];
+  // A pseudo-likelihood meets each pair twice, once for each of its columns.
+  const uses = (c: number): number => (job.score === 'pseudo-likelihood' && c >= terms.columnCount ? 2 : 1);
+  const shrinkage = shrinkageOf(kind, terms, problem.variances);
+  const points: PathPoint[] = [];
+  const logs: Float64Array[] = [];
+  let state = origin(problem);
+  let best = -Infinity;
+  let worse = 0;
+  for (const lambda of request.lambdas ?? []) {
+    const fit = await descend(problem, shrinkage, lambda, state, { tolerance: 1e-5, most: 300, signal });
+    if (fit.status !== 'converged' || fit.effectiveRows < LEAST_EFFECTIVE_ROWS) break;
+    state = fit;
+    if (trained) {
+      const each = shrinkage.degreesOfFreedom(fit.beta, lambda);
+      const degreesOfFreedom = each.reduce((all, df, c) => all + uses(c) * df, 0);
+      points.push({
+        lambda,
+        deviance: -2 * sum(trained(fit.beta)),
+        degreesOfFreedom,
+        termCount: each.filter(Boolean).length,
+      });
+    }
+    if (!held) continue;
+    logs.push(held(fit.beta));
+    const total = sum(logs.at(-1)!);
+    best = Math.max(best, total);
+    worse = total < best - 1 ? worse + 1 : 0;
+    if (worse === 3) break;
+  }
+  return toRefit(request, lambdaMaxOf(problem, kind), points, logs);
+}
 
 /** A score for each of some rows, from the coefficients. */
 type Scorer = (beta: Float64Array) => Float64Array;
 
 /** log(p/ρ), with the normaliser from the same draws all along the path. */
-function likelihoodScore({ baselines, rotations }: Setup, held: Design, random: Random): Scorer {
-  const draws = new Design(held.terms, rotations, evenDraws(baselines, DRAWS, random));
+function likelihoodScore({ baselines, rotations }: Setup, held: Design, random: Random, arena: BlockArena): Scorer {
+  const draws = new Design(held.terms, rotations, evenDraws(baselines, DRAWS, random), arena);
   return (beta) => {
     const logTotal = softmax(draws.apply(beta)) - Math.log(DRAWS);
     return held.apply(beta).map((g) => g - logTotal);

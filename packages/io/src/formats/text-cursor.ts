@@ -14,6 +14,8 @@ const COMMA = 44;
 const MINUS = 45;
 const POINT = 46;
 const ZERO = 48;
+/** After a row of more cells than this, the next is not split until its end may have come. */
+const WIDE = 1000;
 /** The powers of ten that a double holds exactly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
 
@@ -56,7 +58,8 @@ export class TextCursor implements Cursor {
     let i = this.at;
     let count = 0;
     let breaks = 0;
-    if (i >= size) return false;
+    if (i >= size || (this.length > WIDE && !this.isLast && !text.includes('\n', i) && !text.includes('\r', i)))
+      return false;
     if (this.escaped.size > 0) this.escaped.clear();
     for (;;) {
       i = this.skipPadding(i);
