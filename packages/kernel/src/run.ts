@@ -52,13 +52,20 @@ export const inlineExecutor: Executor = {
 };
 
 const PAUSE_EVERY_MS = 100;
+/** Where `setImmediate` exists, messages are answered this often, so that other threads seldom wait for this one. */
+const ANSWER_EVERY_MS = 10;
+const { setImmediate } = globalThis as { setImmediate?: (resume: (value?: unknown) => void) => unknown };
 let lastPause = 0;
+let lastAnswer = 0;
 
-/** Await this in a long loop. It lets other events run ten times a second, and throws once the signal is aborted. */
+/** Await this in a long loop. It lets other events run at least ten times a second, and throws once the signal is aborted. */
 export async function checkpoint(signal?: AbortSignal): Promise<void> {
   if (Math.abs(Date.now() - lastPause) > PAUSE_EVERY_MS) {
     await new Promise((resume) => setTimeout(resume, 0));
-    lastPause = Date.now();
+    lastPause = lastAnswer = Date.now();
+  } else if (setImmediate && Math.abs(Date.now() - lastAnswer) > ANSWER_EVERY_MS) {
+    await new Promise((resume) => setImmediate(resume));
+    lastAnswer = Date.now();
   }
   if (signal?.aborted) throw new SummandError('aborted', 'The computation was cancelled.', { cause: signal.reason });
 }

@@ -31,7 +31,21 @@ test('a checkpoint lets timers run once the clock has moved, and only then', asy
     return timer.mock.calls.length > 0;
   }
   try {
-    expect([await pausesAt(5000), await pausesAt(5050), await pausesAt(5200)]).toEqual([true, false, true]);
+    expect([await pausesAt(5000), await pausesAt(5005), await pausesAt(5200)]).toEqual([true, false, true]);
+  } finally {
+    now.mockRestore();
+  }
+});
+
+test('between those pauses, a checkpoint lets waiting events run', async () => {
+  const now = vi.spyOn(Date, 'now').mockReturnValue(9000);
+  try {
+    await checkpoint();
+    now.mockReturnValue(9020);
+    const event = vi.fn();
+    setImmediate(event);
+    await checkpoint();
+    expect(event).toHaveBeenCalled();
   } finally {
     now.mockRestore();
   }
