@@ -42,6 +42,8 @@ function limitColumns(
     const joined = labels.map((set) => set.join('|'));
     return { columns: [toColumn('labels', joined)], warnings: labels.warnings, labels: [...labels] };
   }
+  if (model.labelSets && (model.classes?.length ?? 0) > 2)
+    throw lacks(model, 'limits for the chances of more than two classes. Add --predictive for a set of labels');
   if (!model.interval || (model.outputs && !model.loss?.predictors?.[1]?.describesNoise))
     throw lacks(model, 'intervals');
   if (predictive && model.toJSON().kind === 'curve') throw lacks(model, 'predictive intervals');
@@ -66,4 +68,3 @@ function reasonColumns(model: AnyModel, table: Table, count: number): Column[] {
 function lacks({ method }: Model, what: string): SummandError {
   return new SummandError('incompatible', `This model, fitted by ${quote(method)}, has no ${what}.`);
 }
-

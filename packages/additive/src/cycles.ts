@@ -10,7 +10,7 @@ export interface Cycle {
   readonly start: number;
 }
 
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 const CYCLES: readonly Cycle[] = [
   { name: 'yearly', period: 365.2425 * DAY, start: Date.UTC(2001, 0, 1) },
   { name: 'weekly', period: 7 * DAY, start: Date.UTC(2001, 0, 1) },

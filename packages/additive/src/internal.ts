@@ -28,7 +28,7 @@ export { checkKnowledge, knowledgeKeys, knownColumns, type Knowledge } from './k
 export type { SavedAdditive } from './model/saved.js';
 export { readDependence } from './data/dependence.js';
 export { applyWeights } from './data/weights.js';
-export { averageOf, baselineOf } from './model/baseline.js';
+export { averageOf, baselineOf, chancesByOffset } from './model/baseline.js';
 export type { Baseline } from './model/saved.js';
 export { chancesOf, expectedOf } from './calibration/limits.js';
 export { spanOf } from './model/grid.js';

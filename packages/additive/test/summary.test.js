@@ -1,6 +1,6 @@
 import { formatNumber, formatTable } from '@summand/additive';
 import { toTable } from '@summand/kernel';
-import { factor } from '@summand/standard';
+import { factor, huber, poisson } from '@summand/standard';
 import { expect, test } from 'vitest';
 import { range, vector } from '../../kernel/test/helpers.js';
 import { basisOf, modelOf, termOf } from './helpers.js';
@@ -167,4 +167,19 @@ test('numbers have three digits, and tables line up', () => {
       [1],
     ),
   ).toEqual(['a    bb  c', 'ddd   e']);
+});
+
+test('a weekly cycle of whole days is described by its days, not by the hours between them', () => {
+  const DAY = 86_400_000;
+  const dates = range(21, (i) => new Date(Date.UTC(2001, 0, 1 + i)));
+  // It peaks on Tuesday at 07:12, and dips on Friday at 19:12.
+  const wave = basisOf((time) => Math.cos((2 * Math.PI * (time / DAY - 5.3)) / 7));
+  const model = modelOf({ x: dates, y }, {}, [0], [termOf('x', wave, [1])], { terms: [{ periods: [7 * DAY] }] });
+  expect(model.summary()).toContain('highest on Tue, lowest on Sat');
+});
+
+test('a dispersion in the units of the target is not called a multiple of the variance', () => {
+  const summaryOf = (family) => modelOf({ x, y: x }, { family }, [0], []).summary();
+  expect(summaryOf(huber({ scale: 3, dispersion: 8 }))).not.toContain('Dispersion');
+  expect(summaryOf(poisson({ dispersion: 8 }))).toContain('Dispersion: 8 times');
 });

@@ -101,3 +101,9 @@ test('tuned fits find the columns, and their probabilities are near the truth', 
   expect(total(predicted.map((value, i) => Math.abs(value - p[i]))) / 200).toBeLessThan(0.1);
   expect([...model.classify(rows)]).toEqual([...predicted].map((value) => String(Number(value > 0.5))));
 });
+
+test('a tuned fit keeps its held-out scores, for the checks of its report', async () => {
+  const model = await svm(data, { target: 'class', columns, knots: 10, lambda0: 1e-3 });
+  expect(model.record.unseen.eta).toHaveLength(n);
+  expect(model.toJSON().loss).toEqual({ name: 'hinge', options: model.loss.options });
+});

@@ -1,6 +1,6 @@
 // Puts the predictions of any model on the scale of one loss, so that all are scored alike.
 import { AdditiveModel, type TrainingData } from '@summand/additive';
-import { predictorFor, takeResponse, type Baseline } from '@summand/additive/internal';
+import { chancesByOffset, predictorFor, takeResponse, type Baseline } from '@summand/additive/internal';
 import { quote, SummandError, type Loss, type Response, type Table } from '@summand/kernel';
 import { columnsOf, range } from '@summand/numerics/internal';
 import { multinomial } from '@summand/standard';
@@ -43,7 +43,12 @@ export function guessesOf(model: AnyModel, { table, loss, response }: TrainingDa
 }
 
 /** The predictors of a constant, for rows that `asScored` gave. `fitted` is the loss that `nullIntercept` is for. */
-export function constantGuesses({ average, nullIntercept }: Baseline, fitted: Loss, data: TrainingData): Float64Array {
+export function constantGuesses(
+  { average, nullIntercept, nullThresholds }: Baseline,
+  fitted: Loss,
+  data: TrainingData,
+): Float64Array {
+  if (nullThresholds) return logsOf(chancesByOffset(data, nullThresholds));
   const { table, response } = data;
   const at = (intercept: readonly number[]): Float64Array =>
     predictorFor({ ...data, loss: fitted })({ intercept: Float64Array.from(intercept), terms: [] });

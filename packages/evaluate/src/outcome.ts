@@ -48,10 +48,10 @@ type Saved = Omit<Outcome, 'targets' | 'loss' | 'ahead'> & {
 
 export function outcomeOf(model: AnyModel, plugins: readonly Plugin[] = []): Outcome {
   const saved = savedOf(model);
-  const { event, offset, average, nullIntercept, target = model.target } = saved;
+  const { event, offset, average, nullIntercept, nullThresholds, target = model.target } = saved;
   const lossOf = (component?: Component): Loss =>
     component ? new Registry([standardPlugin, ...plugins]).loss(component) : gaussian();
-  const common = { classes: classesOf(model), event, offset, average, nullIntercept };
+  const common = { classes: classesOf(model), event, offset, average, nullIntercept, nullThresholds };
   if (model instanceof AdditiveModel) {
     const { outputs, classes, loss } = model;
     if (!outputs || classes || loss.predictors) return { ...common, targets: [model.target], loss };

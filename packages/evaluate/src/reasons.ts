@@ -1,6 +1,6 @@
 // The largest contributions to each row's prediction, in the target's own terms.
 import { AdditiveModel, formatNumber, matchInputs, type TermSummary } from '@summand/additive';
-import { isMissingAt } from '@summand/additive/internal';
+import { cycleWith, isMissingAt } from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -64,8 +64,8 @@ export function reasons(
   const predictors = columnsOf(model.predict(table, { scale: 'link' }), table.rowCount);
   const runs = model.contributions(table).columns.map((column) => (column as Column & { type: 'numeric' }).values);
   const explained = explainedOf(model);
-  const valuesOf = ({ columns }: TermSummary, row: number): string =>
-    columns.map((name) => `${name} ${cellText(table.column(name), row)}`).join(' with ');
+  const valuesOf = ({ columns, periods }: TermSummary, row: number): string =>
+    columns.map((name, k) => `${name} ${cellText(table.column(name), row)}${cycleText(periods?.[k])}`).join(' with ');
   const all = range(table.rowCount).map((row) => {
     const eta = predictors.map((run) => run[row]);
     return explained.flatMap((own) =>
@@ -134,6 +134,12 @@ function likeliestClass(classes: readonly string[]): Explained {
 /** A ratio near 1 needs a third digit to show which way it goes. */
 function times(logarithm: number): string {
   return `${formatNumber(Math.exp(logarithm), logarithm > 0 && logarithm < 0.2 ? 3 : 2)} times`;
+}
+
+/** A date has a term for its trend and one for each cycle, which would otherwise read alike. */
+function cycleText(period: number = 0): string {
+  const cycle = cycleWith(period);
+  return cycle ? ` (${cycle.name})` : '';
 }
 
 function cellText(column: Column, row: number): string {

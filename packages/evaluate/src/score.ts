@@ -50,6 +50,8 @@ export interface ScoreResult extends Scores {
 }
 
 const MOST_VALUES = 20;
+const UNWEIGHTED =
+  'The model was fitted with weights, but here every row counts once. If these rows have weights too, name them in the option "weights" (--weights).';
 const KEYS = ['target', 'event', 'weights', 'weightsAre', 'groups', 'time', 'by', 'interval', 'plugins'];
 
 /**
@@ -73,7 +75,7 @@ export function score(model: Model, data: TableInput, options: ScoreOptions = {}
   checkKeys('score', options, KEYS);
   const level = checkNumber('interval', options.interval ?? 0.9, { above: 0, below: 1 });
   const outcome = withNames(outcomeOf(model, options.plugins), options);
-  const warnings: string[] = [];
+  const warnings = isMissingWeights(model, options) ? [UNWEIGHTED] : [];
   const sitting = {
     model,
     outcome,
@@ -97,13 +99,15 @@ export function score(model: Model, data: TableInput, options: ScoreOptions = {}
     ...(each && { targets: each.map((own, k) => ({ label: outcome.targets[k], ...own })) }),
     warnings: [...new Set(warnings)],
   };
-  const guess =
-    trial.isDensity && !result.classes
-      ? 'a normal law fitted to these rows'
-      : outcome.loss.coupled
-        ? 'equal risks'
-        : 'always guessing the average';
+  const guess = trial.isDensity && !result.classes ? 'a normal law fitted to these rows' : baselineText(outcome);
   return { ...result, summary: () => describeScores(result, guess) };
+}
+
+function baselineText({ loss, offset, classes }: Outcome): string {
+  if (offset !== undefined) return 'the offset with no terms';
+  if (loss.coupled) return 'equal risks';
+  const isQuantile = !classes && (loss.smoothedKink ?? loss.nonSmooth);
+  return `always guessing the ${isQuantile ? 'same quantile' : 'average'}`;
 }
 
 function withNames(outcome: Outcome, { target, event = outcome.event }: ScoreOptions): Outcome {
@@ -125,6 +129,10 @@ function renamed(model: AnyModel, data: TableInput, { target, plugins }: ScoreOp
   if (target === undefined) return table;
   const [name] = outcomeOf(model, plugins).targets;
   return new Table([...table.columns.filter((column) => column.name !== name), { ...table.column(target), name }]);
+}
+
+function isMissingWeights(model: Model, { weights }: RowOptions): boolean {
+  return weights === undefined && model instanceof AdditiveModel && model.statistics.weightsAre !== undefined;
 }
 
 /** Weights mean what they meant in training, unless the user says otherwise. */

@@ -93,11 +93,12 @@ export function densityTrial({ model, outcome, table, options, warnings }: Sitti
 
 function trainingBaseline(
   model: AnyModel,
-  { average, nullIntercept, loss, classes, offset, targets }: Outcome,
+  { average, nullIntercept, nullThresholds, loss, classes, offset, targets }: Outcome,
   position: number,
 ): Baseline | undefined {
   if (loss.shiftInvariant) return {};
-  if (average) return targets.length > 1 ? { average: [average[position]] } : { average, nullIntercept };
+  if (average)
+    return targets.length > 1 ? { average: [average[position]] } : { average, nullIntercept, nullThresholds };
   // Terms are centred, so under squared error the intercept is the training mean.
   const isMean = model instanceof AdditiveModel && loss.quadratic && !classes;
   if (!isMean) return undefined;

@@ -1,5 +1,6 @@
 import { reasons } from '@summand/evaluate';
 import { gam } from '@summand/smoothers';
+import { fit } from 'summand';
 import { expect, test } from 'vitest';
 import { lineModel } from './line.js';
 
@@ -37,4 +38,13 @@ test('the largest contributions come first, with dates, labels and missing value
     9,
   );
   expect(reasons(model, rows, { count: 1 })[0]).toEqual([all[0]]);
+});
+
+test('a cycle of dates is named, so that it can be told from the trend', async () => {
+  const rows = Array.from({ length: 70 }, (_, i) => ({
+    day: new Date(Date.UTC(2001, 0, 1 + i)),
+    y: 9 * Number(i % 7 === 5) + i / 20 + Math.sin(i * i) / 10,
+  }));
+  const [own] = reasons(await fit(rows, { target: 'y' }), [rows[5]]);
+  expect(own.map(({ text }) => text.split(':')[0])).toEqual(['day 2001-01-06 (weekly)', 'day 2001-01-06']);
 });

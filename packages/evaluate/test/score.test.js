@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { loadModel } from '@summand/additive';
 import { score } from '@summand/evaluate';
 import { toTable } from '@summand/kernel';
 import { createRandom } from '@summand/numerics';
@@ -143,4 +144,25 @@ describe('a fitted model', () => {
     );
     await expect(gam(training, { formula: 'y ~ x', positive: 1 })).rejects.toThrow(/for a target of two classes/);
   });
+});
+
+test('with an offset, ordered classes are set beside the offset with thresholds of its own', async () => {
+  const rows = Array.from({ length: 120 }, (_, i) => {
+    const [x, o] = [Math.sin(i), 2 * Math.cos(3 * i)];
+    return { x, o, y: [-1.5, 0, 2].filter((cut) => 2 * x + o + 2 * Math.sin(7 * i) >= cut).length };
+  });
+  const model = await gam(rows, { formula: 'y ~ x', family: 'ordinal', offset: 'o' });
+  // The deviance of MASS::polr(y ~ offset(o)).
+  const deviance = 278.61208;
+  expect(model.statistics.nullDeviance).toBeCloseTo(deviance, 3);
+  const scores = score(loadModel(model.toJSON()), rows);
+  expect(scores.baseline).toBeCloseTo(deviance / 240, 5);
+  expect(scores.summary()).toContain('for the offset with no terms');
+});
+
+test('a model that had weights warns when it is scored without them', async () => {
+  const cells = { g: [...'aabb'], y: [0, 1, 0, 1], n: [30, 10, 10, 30] };
+  const model = await gam(cells, { formula: 'y ~ g', weights: 'n' });
+  expect(score(model, cells).warnings).toEqual([expect.stringContaining('--weights')]);
+  expect(score(model, cells, { weights: 'n' })).toMatchObject({ warnings: [], auc: expect.closeTo(0.75, 10) });
 });

@@ -1,6 +1,7 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
 export { families } from './losses/index.js';
 export { evidentOrder } from './losses/label-order.js';
+export { ordinalReader, thresholdsFor } from './losses/ordinal.js';
 export { checkSupport } from './losses/support.js';
 export { radialPenalty } from './penalties/group.js';
 export {

@@ -213,6 +213,7 @@ function withWeights(data: PreparedRows, options: DataOptions, warnings: string[
   const others = table.columns.filter((column) => !apart.includes(column.name));
   const meaning = options.weightsAre ?? inferMeaning(response, loss, others, (message) => warnings.push(message));
   const { rows, ...weighted } = applyWeights(response.weights, meaning, name);
+  checkRowCount(weighted.weights.length, data.sourceRowCount, true);
   const weightsInferred = options.weightsAre === undefined;
   if (!rows) return { ...data, response: { ...response, ...weighted }, weightsInferred };
   const repeated = takeResponse(response, rows);
@@ -355,8 +356,14 @@ function usableRows(
       throw new SummandError('invalid-target', `The target ${quote(name)} has no values.`);
     if (lacking[k] > 0) warnings.push(`Left out ${counted(lacking[k], 'row')} with no value of ${quote(name)}.`);
   });
-  if (count >= FEWEST_ROWS) return rows.subarray(0, count);
-  const usable = count < rowCount ? ` with a target${weights ? ' and a positive weight' : ''}` : '';
+  // Weights may turn out to be counts, as those of a two-by-two table are, and stand for enough rows.
+  if (!weights || count < 2) checkRowCount(count, rowCount, weights !== undefined);
+  return rows.subarray(0, count);
+}
+
+function checkRowCount(count: number, rowCount: number, isWeighted: boolean): void {
+  if (count >= FEWEST_ROWS) return;
+  const usable = count < rowCount ? ` with a target${isWeighted ? ' and a positive weight' : ''}` : '';
   throw new SummandError(
     'too-few-rows',
     `A fit needs at least ${FEWEST_ROWS} rows, and the table has ${count}${usable}.`,

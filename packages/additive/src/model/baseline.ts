@@ -1,6 +1,7 @@
 // What a model keeps of its training targets, so that a score can be set beside that of guessing.
 import { SummandError, takeValues, type Response } from '@summand/kernel';
 import { dot, sum } from '@summand/numerics';
+import { ordinalReader, thresholdsFor } from '@summand/standard/internal';
 import type { HeldOut } from '../calibration/held-out.js';
 import { likelihoodOf, type TrainingData } from '../data/prepare.js';
 import type { Baseline, FitStatistics } from './saved.js';
@@ -8,6 +9,8 @@ import type { Baseline, FitStatistics } from './saved.js';
 export function baselineOf(data: TrainingData): Baseline {
   const { loss, response, offset } = data;
   if (loss.shiftInvariant) return {};
+  if (loss.probabilities && response.classes && offset !== undefined)
+    return { average: averageOf(response), nullThresholds: thresholdsFor(response, data.table.numbers(offset)) };
   // A loss with a variance function is least at the mean.
   const isEnough = offset === undefined && (loss.variance ?? response.classes ?? response.extra) !== undefined;
   return { average: averageOf(response), nullIntercept: isEnough ? undefined : nullInterceptOf(data) };
@@ -22,19 +25,32 @@ export function averageOf({ values, weights, classes, extra = [] }: Response): n
   return shares;
 }
 
+/** The chances of ordered classes by the offset alone: a run of rows for each class. */
+export function chancesByOffset(
+  { table, response, offset }: TrainingData,
+  thresholds: readonly number[],
+): Float64Array {
+  return ordinalReader({ levels: response.classes, thresholds }).probabilities!(table.numbers(offset!));
+}
+
 /**
  * Ordered classes have thresholds that were learned with the terms, and an intercept cannot make up for those. So a fit
- * with no terms does worse than guessing the share of each class, which is the deviance to beat.
+ * with no terms does worse than guessing the share of each class, which is the deviance to beat. With an offset,
+ * the deviance to beat is that of the offset with thresholds of its own.
  */
 export function againstShares<Statistics extends Pick<FitStatistics, 'nullDeviance' | 'testError'>>(
   statistics: Statistics,
-  { loss, response, offset }: TrainingData,
+  data: TrainingData,
   heldOut: readonly HeldOut[] = [],
 ): Statistics {
-  if (!loss.probabilities || !response.classes || offset !== undefined) return statistics;
+  const { loss, response, offset } = data;
+  if (!loss.probabilities || !response.classes) return statistics;
   const { values, weights } = response;
   const shares = averageOf(response);
-  const deviances = values.map((label, i) => -2 * weights[i] * Math.log(shares[label]));
+  const chances = offset === undefined ? undefined : chancesByOffset(data, baselineOf(data).nullThresholds!);
+  const deviances = values.map(
+    (label, i) => -2 * weights[i] * Math.log(chances ? chances[label * values.length + i] : shares[label]),
+  );
   const tested = heldOut.length > 0 ? heldOut.flatMap(({ rows }) => [...rows]) : [...values.keys()];
   const nullDeviance = sum(takeValues(deviances, tested)) / sum(takeValues(weights, tested));
   const { testError } = statistics;

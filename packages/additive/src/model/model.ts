@@ -2,6 +2,7 @@ import {
   checkChoice,
   checkKeys,
   checkNumber,
+  describeComponent,
   quote,
   suggest,
   SummandError,
@@ -263,7 +264,7 @@ export class AdditiveModel implements Model {
     if (scale === 'response' && this.#hasManyClasses) {
       throw new SummandError(
         'incompatible',
-        'For more than two classes, intervals are on the link scale only. Pass scale: "link".',
+        'For more than two classes, intervals are on the link scale only (scale: "link"). For the labels that a new row may have, use labelSets (--predictive).',
       );
     }
     const { eta, table, warnings } = this.#predictor(data);
@@ -296,7 +297,7 @@ export class AdditiveModel implements Model {
     return JSON.parse(JSON.stringify(this.#saved)) as SavedModel;
   }
 
-  /** @internal The same fit with another report. */
+  /** @internal The same fit with another report, and perhaps another reading of its predictors. */
   revised(
     report: Partial<
       Pick<
@@ -304,9 +305,14 @@ export class AdditiveModel implements Model {
         'statistics' | 'details' | 'notes' | 'warnings' | 'terms' | 'bandShare' | 'calibration' | 'spreadInputs'
       >
     >,
+    loss?: Loss,
   ): AdditiveModel {
     const bases = this.#fit.terms.map(({ term }) => term.basis);
-    return new AdditiveModel({ ...this.#saved, ...report }, this.loss, bases);
+    return new AdditiveModel(
+      { ...this.#saved, ...report, ...(loss && { loss: describeComponent(loss) }) },
+      loss ?? this.loss,
+      bases,
+    );
   }
 
   /** @internal */

@@ -123,6 +123,8 @@ export type Baseline = {
   readonly average?: readonly number[];
   /** The best constant predictors, where the average does not give them: with an offset, or for a quantile. */
   readonly nullIntercept?: readonly number[];
+  /** For ordered classes with an offset: the best thresholds of a model with no terms. */
+  readonly nullThresholds?: readonly number[];
 };
 
 type Envelope = SavedModel & Baseline;
@@ -280,6 +282,7 @@ function modelShape(): Shape {
     'event?': 'string',
     'average?': ['number'],
     'nullIntercept?': ['number'],
+    'nullThresholds?': ['number'],
     'classes?': ['string'],
     'outputs?': ['string'],
     'offset?': 'string',

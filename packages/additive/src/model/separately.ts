@@ -122,7 +122,8 @@ function joinStages(data: PreparedData, stages: Stage[], first: AdditiveModel, m
       ...(hasAic ? [`AIC: ${aic.toFixed(1)}`] : []),
       ...firstError(first, stages[0].name),
       ...stages.flatMap(({ name, saved: { notes }, multiplier }) => {
-        const scale = multiplier === 1 ? '' : `, on ${formatNumber(1 / multiplier)} times its scale`;
+        const scale =
+          multiplier === 1 ? '' : `, whose estimates are ${formatNumber(1 / multiplier)} times the effects above`;
         return notes.length > 0 ? ['', `The fit of the ${name}${scale}:`, ...notes] : [];
       }),
     ],

@@ -1,7 +1,7 @@
 // An additive model in words.
 import { printable, quote, type Loss, type TableInput } from '@summand/kernel';
 import { extent, sum } from '@summand/numerics';
-import { cycleWith, phaseText } from '../cycles.js';
+import { cycleWith, DAY, phaseText, type Cycle } from '../cycles.js';
 import { counted } from '../data/values.js';
 import { formatNumber, formatTable } from './format.js';
 import { spanOf } from './grid.js';
@@ -48,6 +48,8 @@ function heading({ title, target, loss, classes, outputs, terms, statistics }: S
 function rowFacts(statistics: FitStatistics, loss: Loss): string[] {
   const { weightsAre, weightsInferred, observationCount = 0, groupCount, dispersion = 1 } = statistics;
   const size = Math.round(observationCount);
+  // The dispersion of a loss with no variance function, such as Huber's, is in the target's units and is no ratio.
+  const hasOwnVariance = loss.dispersion === 1 || (loss.dispersion !== undefined && loss.variance !== undefined);
   const meanings = {
     counts: `counts of ${counted(size, 'observation')}`,
     precision: 'precision, as of trials, exposure or the size of a mean',
@@ -56,7 +58,7 @@ function rowFacts(statistics: FitStatistics, loss: Loss): string[] {
   return [
     weightsAre && `Weights: ${meanings[weightsAre]}${weightsInferred ? ' (inferred)' : ''}`,
     groupCount !== undefined && `Rows come in ${counted(groupCount, 'group')}`,
-    loss.dispersion !== undefined &&
+    hasOwnVariance &&
       dispersion > 1.05 &&
       `Dispersion: ${formatNumber(dispersion)} times the family's own variance, which the fit allows for`,
   ].filter((line) => typeof line === 'string');
@@ -152,6 +154,8 @@ function curve(model: Summarised, term: TermSummary, input: InputProfile): strin
       : formatNumber(value, Math.min(12, 3 + Math.max(0, Math.floor(Math.log10(Math.abs(to) / (to - from))))));
   if (period) {
     const cycle = time && cycleWith(period);
+    if (cycle && cycle.name === 'weekly' && hasWholeDays(model, input))
+      return `${bars}  ${extremeDays(model, term, cycle)}`;
     const [high, low] = [greatest, least]
       .map((value) => x[values.indexOf(value)])
       .map((at) => (cycle ? phaseText(cycle, at) : place(at)));
@@ -164,6 +168,20 @@ function curve(model: Summarised, term: TermSummary, input: InputProfile): strin
   const risesFirst = values[turns[0] ?? 44] > values[0];
   if (turns.length === 0) return `${bars}  ${risesFirst ? 'rises' : 'falls'} between ${place(from)} and ${place(to)}`;
   return `${bars}  ${turns.length > 1 ? `turns ${turns.length} times` : `${risesFirst ? 'peaks' : 'dips'} near ${place(x[turns[0]])}`}`;
+}
+
+/** Whether dates seem to have no time of day: the first and last are midnights, and nothing varies within a day. */
+function hasWholeDays({ terms }: Summarised, { name, quantiles }: InputProfile): boolean {
+  const isDaily = terms.some(({ columns, periods }) => periods?.[columns.indexOf(name)] === DAY);
+  return !isDaily && quantiles![0] % DAY === 0 && quantiles!.at(-1)! % DAY === 0;
+}
+
+/** Between whole days a weekly curve has no rows, so only the seven days are compared. */
+function extremeDays(model: Summarised, { name, columns }: TermSummary, week: Cycle): string {
+  const days = Float64Array.from({ length: 7 }, (_, k) => week.start + k * DAY);
+  const values = model.effect(name, { at: { [columns[0]]: days } }).estimate;
+  const [low, high] = extent(values).map((value) => phaseText(week, days[values.indexOf(value)]).split(' ')[0]);
+  return `highest on ${high}, lowest on ${low}`;
 }
 
 /** The positions where a curve reverses by more than `least`. */

@@ -12,7 +12,6 @@ import { createRandom, dot, minimizeScalar, sum } from '@summand/numerics';
 import { binomial } from '@summand/standard';
 import { dealFolds } from '@summand/standard/internal';
 import { readAlgorithm, sharedKeys, type AlgorithmOptions } from '../cosso/cosso.js';
-import { loadModel } from '../plugin.js';
 import { checkKnotsCanMove, planKernels, type KernelOptions } from '../common/kernels.js';
 import { requireBinomial } from '../common/terms.js';
 import { fitOrTune, tunerFor, type TuningOptions } from '../common/tuning.js';
@@ -70,12 +69,7 @@ export async function svm(source: TableInput, options: SvmOptions): Promise<Coss
   const notes = [
     'The deviance is twice the hinge loss. Probabilities come from a logistic curve fitted to held-out scores.',
   ];
-  return loadModel({
-    ...model.toJSON(),
-    notes,
-    calibration: undefined,
-    loss: { name: 'hinge', options: { costs, slope } },
-  }) as CossoModel;
+  return model.revised({ notes, calibration: undefined }, hinge({ costs, slope })) as CossoModel;
 }
 
 /** Cost times population share over sample share (Lin, Lee and Wahba, 2002), with mean 1; and the log odds at a score of zero in the sample. */

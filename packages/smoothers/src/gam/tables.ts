@@ -118,10 +118,12 @@ function dispersionOf({ data, settings, solution }: Fit): number | undefined {
 
 /** What the covariance was estimated on: blocks of rows, or rows. It is infinite if nothing had to be estimated. */
 function residualFreedom(fit: Fit): number {
-  const { response } = fit.data;
+  const { loss, response } = fit.data;
   const blocks = dependentBlocks(response);
   if (blocks) return new Set(blocks).size - 1;
-  return dispersionOf(fit) === undefined
+  // A loss's own dispersion, where it is not 1, was learned from the residuals: that of quasi-Poisson or Huber.
+  const isLearned = fit.settings.dispersion === undefined && (loss.dispersion ?? 1) !== 1;
+  return isLearned || dispersionOf(fit) === undefined
     ? Math.max(1, observationCount(response) - fit.solution.degreesOfFreedom)
     : Infinity;
 }

@@ -1,5 +1,6 @@
 import { loadModel } from '@summand/additive';
 import { gam } from '@summand/smoothers';
+import { poisson } from '@summand/standard';
 import { describe, expect, test } from 'vitest';
 import reference from './fixtures/families.json';
 import { apart, rowsOf, worst } from './helpers.js';
@@ -141,4 +142,20 @@ test('a precision weight divides the variance of a location-scale row', async ()
   const precise = await gam(data, { ...options, weights: data.a.map(() => 4), weightsAre: 'precision' });
   expect(precise.intercept[1] - plain.intercept[1]).toBeCloseTo(Math.log(2), 3);
   expect(precise.details.aic).toBeCloseTo(plain.details.aic, 1);
+});
+
+test('an estimated dispersion of counts gives t tests, as in glm with quasipoisson', async () => {
+  const rows = Array.from({ length: 20 }, (_, i) => ({ x: Math.sin(i), y: ((7 * i) % 13) + 10 * (i % 2) }));
+  const { details } = await gam(rows, { formula: 'y ~ x', family: poisson({ quasi: true }) });
+  expect(details.residualDegreesOfFreedom).toBeCloseTo(18, 4);
+  expect(details.coefficients[1].pValue).toBeCloseTo(0.783006, 4);
+});
+
+test('a two-by-two table of counts gives the log odds ratio, with the error of Woolf', async () => {
+  const cells = { g: [...'aabb'], y: [0, 1, 0, 1], n: [30, 10, 10, 30] };
+  const options = { formula: 'y ~ g', weights: 'n' };
+  const { estimate, standardError } = (await gam(cells, options)).details.coefficients[1];
+  expect(estimate).toBeCloseTo(Math.log(9), 4);
+  expect(standardError).toBeCloseTo(Math.sqrt(2 / 30 + 2 / 10), 4);
+  await expect(gam(cells, { ...options, weightsAre: 'sampling' })).rejects.toThrow('at least 5 rows');
 });

@@ -30,7 +30,10 @@ export function ordinal(options: OrdinalOptions = {}): Loss {
   const { thresholds: cuts } = options;
   if (cuts) {
     const levelOf = (eta: number, draw: number): number => cuts.filter((cut) => draw < logistic(eta - cut)).length;
-    return { ...reader, simulate: (eta, _response, _dispersion, random) => eta.map((x) => levelOf(x, random.uniform())) };
+    return {
+      ...reader,
+      simulate: (eta, _response, _dispersion, random) => eta.map((x) => levelOf(x, random.uniform())),
+    };
   }
   return {
     ...reader,
@@ -131,13 +134,26 @@ function marginalThresholds({ name, values, weights, classes }: Response): numbe
 function learnThresholds({ response, eta }: PilotFit): number[] {
   const middle = dot(eta, response.weights) / sum(response.weights);
   const centred = eta.map((value) => value - middle);
+  const thresholds = likeliestThresholds(response, centred, true);
+  return thresholds.map((cut) => cut - thresholds[0]);
+}
+
+/** The thresholds of a model whose predictor is an offset alone. */
+export function thresholdsFor(response: Response, offset: Float64Array): number[] {
+  const middle = dot(offset, response.weights) / sum(response.weights);
+  const centred = offset.map((value) => value - middle);
+  return likeliestThresholds(response, centred, false).map((cut) => cut + middle);
+}
+
+/** By Newton's method. The multiplier of η is 1, unless it is `free`. */
+function likeliestThresholds(response: Response, centred: Float64Array, free: boolean): number[] {
   const lossAt = (point: Float64Array): number =>
     cumulativeLogit(response, point.subarray(1)).evaluate(centred.map((value) => point[0] * value));
   const gaps = (point: Float64Array): Float64Array => point.subarray(2).map((cut, k) => cut - point[k + 1]);
-  let point: Float64Array = Float64Array.of(0, ...marginalThresholds(response));
+  let point: Float64Array = Float64Array.of(free ? 0 : 1, ...marginalThresholds(response));
   let loss = lossAt(point);
   for (let count = 0, gain = Infinity; count < 50 && gain > 1e-10 * loss; count++) {
-    const step = newtonStep(response, centred, point);
+    const step = newtonStep(response, centred, point, free);
     gain = 0;
     for (let length = 1; length > 1e-6 && gain === 0; length /= 2) {
       const next = stepFrom(point, -length, step);
@@ -145,11 +161,16 @@ function learnThresholds({ response, eta }: PilotFit): number[] {
       if (nextLoss < loss) [point, gain, loss] = [next, loss - nextLoss, nextLoss];
     }
   }
-  return Array.from(point.subarray(1), (cut) => cut - point[1]);
+  return Array.from(point.subarray(1));
 }
 
 /** H⁻¹g at a point that holds the multiplier of η and then the thresholds. */
-function newtonStep({ values, weights }: Response, eta: Float64Array, point: Float64Array): Float64Array {
+function newtonStep(
+  { values, weights }: Response,
+  eta: Float64Array,
+  point: Float64Array,
+  free: boolean,
+): Float64Array {
   const size = point.length;
   const gradient = new Float64Array(size);
   const hessian = new Float64Array(size * size);
@@ -165,8 +186,9 @@ function newtonStep({ values, weights }: Response, eta: Float64Array, point: Flo
     const weight = weights[i];
     const higher = logistic(point[0] * eta[i] - point[level + 1]);
     const lower = logistic(point[level] - point[0] * eta[i]);
-    if (level + 1 < size) add(0, eta[i], level + 1, -1, weight * higher, weight * higher * (1 - higher));
-    if (level > 0) add(0, -eta[i], level, 1, weight * lower, weight * lower * (1 - lower));
+    const moved = free ? eta[i] : 0;
+    if (level + 1 < size) add(0, moved, level + 1, -1, weight * higher, weight * higher * (1 - higher));
+    if (level > 0) add(0, -moved, level, 1, weight * lower, weight * lower * (1 - lower));
     if (level === 0 || level + 1 === size) return;
     const pull = 1 / Math.expm1(point[level + 1] - point[level]);
     add(level, -1, level + 1, 1, -weight * pull, weight * pull * (1 + pull));
