@@ -1,6 +1,6 @@
 // What Summand's own packages share. It is no promise to users, and may change in any release.
 export { independentKeys, likelihoodOf, offsetOf, prepareRows, readWeights, takeResponse } from './data/prepare.js';
-export { codeEvents, codeTarget, resolveLoss } from './data/target.js';
+export { checkClassSizes, codeEvents, codeTarget, resolveLoss } from './data/target.js';
 export {
   checkFinite,
   checkFlag,

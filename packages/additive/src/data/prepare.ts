@@ -17,7 +17,7 @@ import { Likelihood, type Accepts } from '@summand/solver/internal';
 import { readDependence, unnamedGroups } from './dependence.js';
 import { usablePredictors, type SetAside } from './predictors.js';
 import { specialValues } from './special-values.js';
-import { codeEvents, codeTarget, type Family } from './target.js';
+import { checkClassSizes, codeEvents, codeTarget, type Family } from './target.js';
 import { trainingTable } from './training-table.js';
 import { checkFinite, counted, isMissingAt } from './values.js';
 import { applyWeights, inferMeaning } from './weights.js';
@@ -169,13 +169,7 @@ export function prepareRows(source: Table, options: DataOptions, extraTargets: r
   const keep = (table: Table): Table => (sourceRows.length === source.rowCount ? table : table.take(sourceRows));
   const table = keep(source);
   const family = options.family ?? (event === undefined ? undefined : 'cox');
-  const { loss, ...coded } = codeTarget(
-    keep(new Table([target])).columns[0],
-    family,
-    warnings,
-    sourceRows,
-    options.positive,
-  );
+  const { loss, ...coded } = codeTarget(keep(new Table([target])).columns[0], family, sourceRows, options.positive);
   const extra = extras.map(({ name }) => ({
     name,
     values: name === event ? codeEvents(table.column(name)) : table.numbers(name),
@@ -201,9 +195,14 @@ export function prepareRows(source: Table, options: DataOptions, extraTargets: r
     familyInferred: family === undefined,
     warnings,
   };
-  if (weights) return withWeights(rows, options, warnings);
-  if (options.weightsAre === undefined) return rows;
-  throw new SummandError('invalid-option', 'weightsAre says what the weights mean, so it needs the option "weights".');
+  if (!weights && options.weightsAre !== undefined)
+    throw new SummandError(
+      'invalid-option',
+      'weightsAre says what the weights mean, so it needs the option "weights".',
+    );
+  const prepared = weights ? withWeights(rows, options, warnings) : rows;
+  checkClassSizes(prepared.response, warnings);
+  return prepared;
 }
 
 function withWeights(data: PreparedRows, options: DataOptions, warnings: string[]): PreparedRows {

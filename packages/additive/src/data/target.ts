@@ -24,7 +24,6 @@ interface CodedTarget {
 export function codeTarget(
   column: Column,
   family: Family | Loss | undefined,
-  warnings: string[],
   rows?: ArrayLike<number>,
   positive?: Positive,
 ): CodedTarget {
@@ -69,7 +68,6 @@ export function codeTarget(
     column.type === 'factor'
       ? Float64Array.from(column.codes, (code) => position.get(column.levels[code])!)
       : column.values.map((value) => position.get(String(value))!);
-  checkClassSizes(name, values, classes, warnings);
   return { loss, name, values, classes };
 }
 
@@ -142,7 +140,12 @@ function isWithinUnit(values: Float64Array): boolean {
   return least >= 0 && greatest <= 1;
 }
 
-function checkClassSizes(name: string, values: Float64Array, labels: readonly string[], warnings: string[]): void {
+/** Counts must have been written out as rows. */
+export function checkClassSizes(
+  { name, values, classes: labels }: Omit<CodedTarget, 'loss'>,
+  warnings: string[],
+): void {
+  if (!labels) return;
   if (labels.length > 2 && labels.length > values.length / 2) {
     const found = `${labels.length} different labels in ${counted(values.length, 'row')}, such as ${quoteAll(labels, 3)}`;
     throw new SummandError(

@@ -1,7 +1,14 @@
 // The sparse multi-site lasso (Zhou, 2019, section 3.3): a linear model at each site, with a penalty that favours the same
 // features at all of them.
 import { rowsByLabel, type Family } from '@summand/additive';
-import { averageOf, checkTuner, codeTarget, likelihoodOf, resolveLoss } from '@summand/additive/internal';
+import {
+  averageOf,
+  checkClassSizes,
+  checkTuner,
+  codeTarget,
+  likelihoodOf,
+  resolveLoss,
+} from '@summand/additive/internal';
 import {
   checkKeys,
   checkNumber,
@@ -174,7 +181,8 @@ function problemOf(
   { target, family = 'gaussian', positive, alpha = 1, penalty, standardize }: MultiSiteLassoOptions,
   warnings: string[],
 ): Problem {
-  const { loss, ...coded } = codeTarget(table.column(target), family, warnings, undefined, positive);
+  const { loss, ...coded } = codeTarget(table.column(target), family, undefined, positive);
+  checkClassSizes(coded, warnings);
   const response = { ...coded, weights: coded.values.map(() => 1) };
   likelihoodOf({ table, response, loss }, { method: 'the multi-site lasso', ordered: false });
   const flat = sites.find(({ rows }) => isConstant(takeValues(response.values, rows)));

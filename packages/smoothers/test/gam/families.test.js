@@ -154,7 +154,9 @@ test('an estimated dispersion of counts gives t tests, as in glm with quasipoiss
 test('a two-by-two table of counts gives the log odds ratio, with the error of Woolf', async () => {
   const cells = { g: [...'aabb'], y: [0, 1, 0, 1], n: [30, 10, 10, 30] };
   const options = { formula: 'y ~ g', weights: 'n' };
-  const { estimate, standardError } = (await gam(cells, options)).details.coefficients[1];
+  const { details, warnings } = await gam(cells, options);
+  expect(warnings).toEqual([]);
+  const { estimate, standardError } = details.coefficients[1];
   expect(estimate).toBeCloseTo(Math.log(9), 4);
   expect(standardError).toBeCloseTo(Math.sqrt(2 / 30 + 2 / 10), 4);
   await expect(gam(cells, { ...options, weightsAre: 'sampling' })).rejects.toThrow('at least 5 rows');
