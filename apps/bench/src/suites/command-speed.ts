@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { peakMemory } from '../memory.js';
+import { inNewProcess, peakMemory } from '../memory.js';
 import { median, printTable, timed, type Suite } from '../suite.js';
 import { writeCsv } from '../write-csv.js';
 
@@ -80,7 +80,9 @@ function threads(fits: readonly [name: string, args: string[]][], runs: number):
 }
 
 async function screen(path: string): Promise<void> {
-  const megabytes = writeCsv(path, 500, 200_000);
+  // A process starts with its parent's size as its peak, so this one must stay small.
+  const writer = new URL('../write-csv.js', import.meta.url).href;
+  const megabytes = inNewProcess<number>(writer, 'writeCsv', path, 500, 200_000).result;
   const main = inRepository('apps/cli/dist/main.js').href;
   const out = `${path}.scores.csv`;
   const { seconds, result } = await timed(1, () =>

@@ -62,7 +62,9 @@ export const register: Register = (program) => {
       import('@summand/io/node'),
     ]);
     const { data, target, warnings } = await readWide(file, flags);
-    const result = await withRun(flags, (run) =>
+    // Reading in groups takes most of the time, and a second thread would add half as much memory again.
+    const threads = flags.threads ?? (typeof data === 'function' ? 1 : undefined);
+    const result = await withRun({ ...flags, threads }, (run) =>
       screen(data, { target, screener, keep, threshold, columns, ignore, ...run }),
     );
     if (out !== undefined) writeWholeFile(out, (await import('@summand/io')).formatCsv(toTable(result.ranking)));
