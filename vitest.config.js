@@ -1,7 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
-import { BaseSequencer } from 'vitest/node';
 
 /** Tests import each package by its public name, and get the source behind each of its entry points. */
 function sourceAliases() {
@@ -17,22 +16,20 @@ function sourceAliases() {
   });
 }
 
-/** The site's tests take the longest by far. If they started late, they would end with the other cores idle. */
-class SiteFirst extends BaseSequencer {
-  async sort(files) {
-    const isSite = ({ moduleId }) => moduleId.endsWith('/site.test.js');
-    return (await super.sort(files)).toSorted((a, b) => isSite(b) - isSite(a));
-  }
-}
+/** The site takes minutes to build and drive, so its tests have their own command. */
+const SITE = 'apps/site/test/**/*.test.js';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   resolve: { alias: sourceAliases() },
   test: {
-    include: ['{packages,apps}/*/test/**/*.test.{ts,js}', '{scripts,compatibility,tests}/**/*.test.js'],
+    include:
+      mode === 'site'
+        ? [SITE]
+        : ['{packages,apps}/*/test/**/*.test.{ts,js}', '{scripts,compatibility,tests}/**/*.test.js'],
+    exclude: ['**/node_modules/**', ...(mode === 'site' ? [] : [SITE])],
     testTimeout: 120_000,
     isolate: false,
     server: { deps: { external: [/\/dist\//] } },
     maxWorkers: '100%',
-    sequence: { sequencer: SiteFirst },
   },
-});
+}));

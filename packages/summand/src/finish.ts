@@ -1,10 +1,10 @@
 // The final coefficients of a recipe, with their degrees of freedom and covariance.
 import type { AdditiveFit, TermKind, TrainingData } from '@summand/additive';
 import { addScaled, norm, scale, sum } from '@summand/numerics';
-import { dependentBlocks, join } from '@summand/numerics/internal';
+import { columnsOf, dependentBlocks, join } from '@summand/numerics/internal';
 import { robustCovariance } from '@summand/solver/internal';
 import type { Candidates } from './candidates.js';
-import { blend } from './design/coefficients.js';
+import { blend, type Coefficients } from './design/coefficients.js';
 import { bends, type Design, type Part } from './design/design.js';
 import { gatherTerms, inSavedOrder, termKind, toAdditiveFit, type Term } from './design/terms.js';
 import { pureSurfaces, type MainShape } from './lattice/surface.js';
@@ -73,6 +73,8 @@ export async function finish(
     surfaces.map((surface) => ({ ...surface, values: inUnits(surface.values), errors: inUnits(surface.errors) })),
   );
   const inOrder = terms.flatMap((term) => term.parts);
+  const covariances = covariance(search, inOrder, point, local, dispersion);
+  if (shrunk) addDisagreement(covariances, inOrder, evaluator.inUnits(found.point, 1), evaluator.inUnits(point, 1));
   return {
     fit: toAdditiveFit(design, coefficients, terms, degreesOfFreedom),
     terms: terms.map((term) => ({
@@ -84,7 +86,7 @@ export async function finish(
     dispersion,
     gap,
     converged,
-    covariance: covariance(search, inOrder, point, local, dispersion),
+    covariance: covariances,
     robust: isRobust(design.data),
   };
 }
@@ -140,6 +142,22 @@ function covariance(
       : inverse.map((value) => dispersion * value);
     scale(matrix, evaluator.likelihood.units[k] ** 2);
     return matrix;
+  });
+}
+
+/** The lasso's bias is unknown, so its distance from the sparse model counts as one more source of error. */
+function addDisagreement(covariances: Float64Array[], parts: readonly Part[], a: Coefficients, b: Coefficients): void {
+  covariances.forEach((matrix, k) => {
+    const [first, second] = [a, b].map(({ intercept, parts: betas }) =>
+      join([
+        intercept.subarray(k, k + 1),
+        ...parts.map(
+          (part) => betas.get(part)?.subarray(k * part.size, (k + 1) * part.size) ?? new Float64Array(part.size),
+        ),
+      ]),
+    );
+    addScaled(first, -1, second);
+    columnsOf(matrix, first.length).forEach((column, j) => addScaled(column, first[j], first));
   });
 }
 

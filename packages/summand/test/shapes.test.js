@@ -178,7 +178,7 @@ test('a main effect that comes wholly from a pair has a band', async () => {
     return { x, z, truth: 3 * sin(x) * sin(z) };
   });
   const model = await fitTo(data);
-  expect(model.summary()).toMatch(/\nx +nonlinear +– /);
+  expect(model.terms.find(({ name }) => name === 'x').degreesOfFreedom).toBeGreaterThan(1);
   const { estimate, upper } = model.effect('x');
   // No mean of 500 rows with a noise of 1 is known better than this.
   expect(Math.min(...upper.map((limit, i) => limit - estimate[i]))).toBeGreaterThan(1.96 / sqrt(500));

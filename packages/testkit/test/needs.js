@@ -15,6 +15,7 @@ export const needs = {
     by: { data: { x, labels } },
     'by-task': { options: { basis: { name: 'natural-spline' } }, data: { x, labels } },
     factor: { data: { labels } },
+    fourier: { options: { period: 0.7 } },
     tensor: { options: { margins: [{ name: 'natural-spline' }, { name: 'linear' }] }, data: { x, z } },
   },
   smoother: {

@@ -82,7 +82,7 @@ export type FitStatistics = {
   readonly groupCount?: number;
   /** Set when the bands rest on the residuals, and not on the family's own variance. */
   readonly robust?: boolean;
-  /** For proportions, twice the log loss of a perfect fit. The test error includes it, and other deviances do not. */
+  /** For proportions, twice the log loss of a perfect fit. The test error includes it, and other deviances and the standard errors do not. */
   readonly leastDeviance?: number;
   readonly deviance: number;
   readonly nullDeviance: number;

@@ -86,7 +86,7 @@ function termTable(model: Summarised): string[] {
   const rows = listed.map((term) => [
     printable(term.name.length > 40 ? `${term.name.slice(0, 39)}…` : term.name),
     term.kind,
-    term.degreesOfFreedom === 0 && term.importance > 0 ? '–' : term.degreesOfFreedom.toFixed(1),
+    term.degreesOfFreedom.toFixed(1),
     formatNumber(term.importance),
     shape(model, term),
   ]);
@@ -210,10 +210,13 @@ function quality({ loss, statistics }: Summarised): string[] {
   const lines = [
     `Training: ${explained(deviance, nullDeviance)} of the deviance explained, with ${degreesOfFreedom.toFixed(1)} degrees of freedom`,
   ];
+  // For proportions the standard error is that of the excess over a perfect fit, and not of the log loss.
+  const withError = (value: number, error?: number): string =>
+    lossText(loss, value, leastDeviance > 0 ? undefined : error);
   const score = tuning?.scores?.[tuning.index ?? -1];
   if (testError) {
     const wrong = testError.errorRate === undefined ? '' : `, ${(100 * testError.errorRate).toFixed(1)}% misclassified`;
-    const error = lossText(loss, testError.deviance, testError.standardError);
+    const error = withError(testError.deviance, testError.standardError);
     lines.push(
       `New rows: ${error}${wrong}, ${explained(testError.deviance - leastDeviance, testError.nullDeviance - leastDeviance)} explained (${printable(testError.method)})`,
     );
@@ -221,7 +224,7 @@ function quality({ loss, statistics }: Summarised): string[] {
     const error =
       tuning.heldOut === 'error-rate'
         ? `${(100 * score).toFixed(1)}% misclassified`
-        : lossText(loss, score + leastDeviance, tuning.standardErrors?.[tuning.index!]);
+        : withError(score + leastDeviance, tuning.standardErrors?.[tuning.index!]);
     lines.push(`Held out: ${error} (a little optimistic, since it also chose λ)`);
   }
   return [

@@ -78,7 +78,7 @@ export class MonotoneCone {
       curvature?.set(weights);
       return total / 2;
     };
-    return { name: 'transformed-response', quadratic: true, bind: () => ({ evaluate }) };
+    return { name: 'transformed-response', bind: () => ({ evaluate }) };
   }
 
   private overlaps(vector: Float64Array): Float64Array {

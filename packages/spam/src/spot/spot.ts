@@ -55,15 +55,18 @@ export async function spot(data: TableInput, options: SpotOptions & TuningOption
   checkKeys('spot', options, [...spotKeys(), ...tuningKeys]);
   const jobs = spotJobs(data, options);
   const model = (await fitBest(jobs, kFold(), options)) as SpotModel;
-  if (!hasCollapsed(responseTransformation(model), jobs[0].data.response)) return model;
-  const warning =
-    'The best transformation was flat over most rows, and only set a few extreme ones apart. So the target was left as it is. Try its logarithm.';
+  const isEmpty = model.terms.length === 0;
+  if (!isEmpty && !hasCollapsed(responseTransformation(model), jobs[0].data.response)) return model;
+  const warning = isEmpty
+    ? 'No transformation predicted held-out rows better than a constant does. So the target was left as it is.'
+    : 'The best transformation was flat over most rows, and only set a few extreme ones apart. So the target was left as it is. Try its logarithm.';
   const straight = jobs.map((job) => ({
     ...job,
     data: { ...job.data, warnings: [...job.data.warnings, warning] },
     settings: { ...job.settings, spline: { df: 1, knots: 'even' as const } },
   }));
-  return fitBest(straight, kFold(), options) as Promise<SpotModel>;
+  const plain = (await fitBest(straight, kFold(), options)) as SpotModel;
+  return isEmpty && plain.terms.length === 0 ? model : plain;
 }
 
 /** A few extreme rows that a column sets apart have a correlation near 1 with it, under an h that predicts nothing else. */
@@ -147,6 +150,8 @@ export function spotJobs(
     method: 'spot',
     title: 'Sparse optimal transformation',
     engine: spotMethod,
+    // The fit leaps from nothing as λ passes λ_max, so each fold must leap at the same point of the path.
+    relative: true,
     settings: { terms, penalty, spline, tolerance, maxIterations },
     details: { ...penalty.options, penalty: penalty.name },
     notes: [

@@ -27,7 +27,7 @@ export interface Surface {
   readonly grid: Grid;
   readonly values: Float64Array;
   readonly errors: Float64Array;
-  readonly degreesOfFreedom: number;
+  degreesOfFreedom: number;
   /** The sum of squares of the larger terms that it took a part of. It holds what chance put in them too. */
   readonly inherited: number;
 }

@@ -165,7 +165,13 @@ class Purifier {
       const [all, straight] = [full, line].map((grid) => this.#held(grid));
       const isClear = (squares: number, size: number): boolean =>
         squares > (BEYOND_CHANCE * whole * (size + 1)) / this.rows.rowCount;
-      if (full.size > line.size && isClear(all - straight, full.size - line.size)) return [full];
+      const isShort = (grid: Grid, held: number): boolean =>
+        full.size > grid.size && isClear(all - held, full.size - grid.size);
+      // It bends no more finely than it must.
+      for (let depth = line.depths[0] + 1; isShort(line, straight); depth++) {
+        const grid = new Grid([variable], [depth]);
+        if (!isShort(grid, this.#held(grid))) return [grid];
+      }
       return shapeOf(variable) === 'line' || isClear(straight, line.size) ? [line] : [];
     });
   }
@@ -174,12 +180,14 @@ class Purifier {
   takeOut(grids: readonly Grid[], isNew: (grid: Grid) => boolean): Surface[] {
     const projections = grids.map((grid) => this.#projection(grid));
     const moved = grids.map((grid) => new Float64Array(this.#runs.length * grid.size));
+    const gains = new Float64Array(grids.length);
     for (let sweep = 0, taken = Infinity; sweep < SWEEPS && taken > SETTLED * this.#squaresBefore; sweep++) {
       taken = 0;
       projections.forEach(({ fit, subtract }, j) =>
         this.#runs.forEach((run, k) => {
           const { values, squares } = fit(run);
           taken += squares;
+          gains[j] += squares;
           subtract(values, run);
           addScaled(moved[j].subarray(k * values.length, (k + 1) * values.length), 1, values);
         }),
@@ -189,6 +197,13 @@ class Purifier {
     // average of the surface's errors, which is no less than the error of the average.
     const heir = this.isEmptied ? lowest(grids.map(({ size }) => -size)) : -1;
     const { errors, degreesOfFreedom, grid: own } = this.surface;
+    // Degrees of freedom go with the sums of squares, as far as a grid has room for them.
+    const total = Math.max(this.#squaresBefore, sum(gains), Number.MIN_VALUE);
+    const freedoms = grids.map(({ size }, j) =>
+      Math.min((size - 1) * this.#runs.length, (degreesOfFreedom * gains[j]) / total),
+    );
+    this.surface.degreesOfFreedom -= sum(Float64Array.from(freedoms));
+    if (heir >= 0) freedoms[heir] += this.surface.degreesOfFreedom;
     return grids.map((grid, j) => ({
       grid,
       values: moved[j],
@@ -196,7 +211,7 @@ class Purifier {
         j === heir || isNew(grid)
           ? join(columnsOf(errors, own.size).map((run) => projections[j].fit(run).values.map(Math.abs)))
           : new Float64Array(moved[j].length),
-      degreesOfFreedom: j === heir ? degreesOfFreedom : 0,
+      degreesOfFreedom: freedoms[j],
       inherited: this.#squaresBefore,
     }));
   }
