@@ -211,7 +211,7 @@ function quality({ loss, statistics }: Summarised): string[] {
     `Training: ${explained(deviance, nullDeviance)} of the deviance explained, with ${degreesOfFreedom.toFixed(1)} degrees of freedom`,
   ];
   // For proportions the standard error is that of the excess over a perfect fit, and not of the log loss.
-  const withError = (value: number, error?: number): string =>
+  const withError = (value: number, error?: number | null): string =>
     lossText(loss, value, leastDeviance > 0 ? undefined : error);
   const score = tuning?.scores?.[tuning.index ?? -1];
   if (testError) {
