@@ -5,5 +5,17 @@ import type { Model } from '@summand/kernel';
 export function describeModel(model: Model & Partial<Omit<AdditiveModel, keyof Model>>, rowCount?: number): object {
   const { method, family, target, classes, selected, terms, intercept, statistics, details } = model;
   const n = statistics?.rowCount ?? rowCount;
-  return { n, family, method, target, classes, selected, terms, intercept, statistics, pValues: details?.pValues, details };
+  return {
+    n,
+    family,
+    method,
+    target,
+    classes,
+    selected,
+    terms,
+    intercept,
+    statistics,
+    pValues: details?.pValues,
+    details,
+  };
 }

@@ -15,7 +15,11 @@ export function withCoverage(trial: Trial, sitting: Sitting, level: number, isAs
   }
 }
 
-function coverageOf({ data, sourceRows, means }: Trial, { model, table }: Sitting, level: number): Pick<Trial, 'covered' | 'widths'> {
+function coverageOf(
+  { data, sourceRows, means }: Trial,
+  { model, table }: Sitting,
+  level: number,
+): Pick<Trial, 'covered' | 'widths'> {
   const { values } = data.response;
   const { classes } = model;
   if (classes && model.labelSets) {
@@ -26,14 +30,22 @@ function coverageOf({ data, sourceRows, means }: Trial, { model, table }: Sittin
     };
   }
   const [lower, upper] = (means && limitsOf(sourceRows, { model, table }, level)) ?? [];
-  if (!lower) throw new SummandError('incompatible', `This model, fitted by ${quote(model.method)}, has no prediction intervals to score.`);
+  if (!lower)
+    throw new SummandError(
+      'incompatible',
+      `This model, fitted by ${quote(model.method)}, has no prediction intervals to score.`,
+    );
   return {
     covered: values.map((y, i) => Number(y >= lower[i] && y <= upper[i])),
     widths: upper.map((end, i) => end - lower[i]),
   };
 }
 
-function limitsOf(rows: Int32Array, { model, table }: Pick<Sitting, 'model' | 'table'>, level: number): Float64Array[] | undefined {
+function limitsOf(
+  rows: Int32Array,
+  { model, table }: Pick<Sitting, 'model' | 'table'>,
+  level: number,
+): Float64Array[] | undefined {
   if (model.logDensity) return [(1 - level) / 2, (1 + level) / 2].map((p) => model.quantile!([p], table.take(rows)));
   // The intervals of a single curve are for its mean alone.
   if (!model.interval || 'smoother' in model) return undefined;

@@ -10,7 +10,11 @@ import { runOptionKeys, type RunOptions, type Tuner } from '@summand/kernel';
 
 /** What every path in this package takes. */
 export interface CommonPathOptions
-  extends Pick<DataOptions, 'weights' | 'weightsAre' | 'groups' | 'time' | 'columns' | 'ignore'>, TermOptions, GridOptions, RunOptions {
+  extends
+    Pick<DataOptions, 'weights' | 'weightsAre' | 'groups' | 'time' | 'columns' | 'ignore'>,
+    TermOptions,
+    GridOptions,
+    RunOptions {
   /** The largest optimality gap that counts as converged. The default is 1e-4. */
   readonly tolerance?: number;
   /** The most sweeps at one λ. The default is 10,000. */

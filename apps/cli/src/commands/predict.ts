@@ -62,7 +62,10 @@ async function predict(saved: string, file: string, flags: PredictFlags): Promis
       notes.add(warnings, start, table.rowCount);
       if (start === 0) positive = positiveOf(model, result);
       for (const column of flags.json ? result.columns : [])
-        kept.set(column.name, [...(kept.get(column.name) ?? []), (column.name === 'labels' && labels) || cells(column)]);
+        kept.set(column.name, [
+          ...(kept.get(column.name) ?? []),
+          (column.name === 'labels' && labels) || cells(column),
+        ]);
       if (!flags.json || flags.out !== undefined) yield (start === 0 ? csvHeader(result) : '') + csvRows(result);
       start += table.rowCount;
     }

@@ -39,7 +39,10 @@ export const register: Register = (program) => {
     );
     const inputs = [...new Map([...truths, ...model.inputs].map((input) => [input.name, input])).values()];
     checkNotIgnored(inputs, flags);
-    const table = await readInput(file, { event, ...flags } as ScoreFlags, [...inputs, ...((model as AnyModel).spreadInputs ?? [])]);
+    const table = await readInput(file, { event, ...flags } as ScoreFlags, [
+      ...inputs,
+      ...((model as AnyModel).spreadInputs ?? []),
+    ]);
     const result = score(model, table, { ...pick(flags, PASSED), plugins });
     report(flags, {
       text: () => result.summary(),

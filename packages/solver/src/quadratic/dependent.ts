@@ -22,7 +22,10 @@ export function designEffects(design: Design, objective: Deviance, point: Point,
   return join(
     objective.contrasts.map((contrast, a) => {
       const gradient = objective.mix(point.gradient, contrast);
-      const curvature = objective.mix(point.curvature, contrast.map((share) => share * share));
+      const curvature = objective.mix(
+        point.curvature,
+        contrast.map((share) => share * share),
+      );
       const spent = join([new Float64Array(added).fill(1), freedoms.subarray(a * design.size, (a + 1) * design.size)]);
       const totals = blockTotalsFor(design.size + added, blocks).add({ matrix, gradient, curvature }, blocks);
       return totals.designEffects(spent).subarray(added);
@@ -54,14 +57,26 @@ export function smoothForBlocks(
       return { step: Math.max(-LONGEST_STEP, Math.min(LONGEST_STEP, step)), isSettled };
     });
     if (updates.every(({ isSettled }) => isSettled)) return { fit, settled: count === 0 };
-    fit = new WorkingFit(fit.model, clamp(fit.rho.map((rho, k) => rho + updates[k].step), bounds));
+    fit = new WorkingFit(
+      fit.model,
+      clamp(
+        fit.rho.map((rho, k) => rho + updates[k].step),
+        bounds,
+      ),
+    );
   }
   return { fit, settled: false };
 }
 
 /** The covariance of the coordinates, and whether it rests on the residuals. */
 export function coordinateCovariance(
-  { design, objective, point, fit, binned }: { design: Design; objective: Deviance; point: Point; fit: WorkingFit; binned: boolean },
+  {
+    design,
+    objective,
+    point,
+    fit,
+    binned,
+  }: { design: Design; objective: Deviance; point: Point; fit: WorkingFit; binned: boolean },
   dispersion: number,
   wanted: NonNullable<QuadraticOptions['bands']>,
 ): { covariance: Float64Array; robust: boolean } {
@@ -75,7 +90,10 @@ export function coordinateCovariance(
   if (wanted === 'model' || !(isByRow || isDependent)) return { covariance: bayesian, robust: false };
   if (!isByRow) {
     const roots = designEffects(design, objective, point, fit).map(Math.sqrt);
-    return { covariance: bayesian.map((value, at) => value * roots[at % size] * roots[Math.floor(at / size)]), robust: true };
+    return {
+      covariance: bayesian.map((value, at) => value * roots[at % size] * roots[Math.floor(at / size)]),
+      robust: true,
+    };
   }
   const robust =
     wanted === 'robust' ||

@@ -53,7 +53,10 @@ export function aic(options: Record<string, never> = {}): Tuner {
 /** Schwarz's criterion, −2·log-likelihood + df·log n. */
 export function bic(options: Record<string, never> = {}): Tuner {
   checkKeys('bic', options, []);
-  return informationCriterion('bic', (point, { response }) => point.degreesOfFreedom * Math.log(observationCount(response)));
+  return informationCriterion(
+    'bic',
+    (point, { response }) => point.degreesOfFreedom * Math.log(observationCount(response)),
+  );
 }
 
 /** Extended BIC (Chen and Chen, 2008): BIC + 2γ·log C(candidate terms, selected terms). The default γ is 0.5. */
