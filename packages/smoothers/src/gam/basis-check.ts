@@ -4,6 +4,9 @@ import { takeValues } from '@summand/kernel';
 import { createRandom, dot, normalCdf, shuffle, sortOrder } from '@summand/numerics';
 import { centred, difference, hasNaN } from '@summand/numerics/internal';
 
+/** Of more rows than this, a random sample is checked. */
+const MOST_ROWS = 5000;
+
 /** Pearson residuals. A loss with no variance function gives its gradients in their place. */
 export function residualsOf({ loss, response }: TrainingData, eta: Float64Array): Float64Array {
   const { values, weights } = response;
@@ -25,11 +28,9 @@ export function basisCheck(residuals: Float64Array): (x: Float64Array) => { inde
     new Int32Array(residuals.length).map((_, row) => row),
     createRandom(1),
   );
-  const whole = takeValues(residuals, shuffled);
   return (x) => {
-    const rows = hasNaN(x) ? shuffled.filter((row) => !Number.isNaN(x[row])) : shuffled;
-    const own = rows === shuffled ? whole : takeValues(residuals, rows);
-    return neighbourIndex(centred(takeValues(own, sortOrder(takeValues(x, rows)))));
+    const rows = (hasNaN(x) ? shuffled.filter((row) => !Number.isNaN(x[row])) : shuffled).subarray(0, MOST_ROWS);
+    return neighbourIndex(centred(takeValues(takeValues(residuals, rows), sortOrder(takeValues(x, rows)))));
   };
 }
 
