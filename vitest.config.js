@@ -16,17 +16,24 @@ function sourceAliases() {
   });
 }
 
-/** The site takes minutes to build and drive, so its tests have their own command. */
-const SITE = 'apps/site/test/**/*.test.js';
+/** Tests that drive a browser or Redis, or fit large problems. They have their own command, to keep the first one short. */
+const SLOW = [
+  'apps/site/test/*.test.js',
+  'packages/cluster/test/*.test.js',
+  'packages/parallel/test/web.test.js',
+  'packages/plot/test/browser.test.js',
+  'packages/spam/test/optimality.test.js',
+  'packages/summand/test/tall.test.js',
+];
 
 export default defineConfig(({ mode }) => ({
   resolve: { alias: sourceAliases() },
   test: {
     include:
-      mode === 'site'
-        ? [SITE]
+      mode === 'slow'
+        ? SLOW
         : ['{packages,apps}/*/test/**/*.test.{ts,js}', '{scripts,compatibility,tests}/**/*.test.js'],
-    exclude: ['**/node_modules/**', ...(mode === 'site' ? [] : [SITE])],
+    exclude: ['**/node_modules/**', ...(mode === 'slow' ? [] : SLOW)],
     testTimeout: 120_000,
     isolate: false,
     server: { deps: { external: [/\/dist\//] } },

@@ -1,6 +1,7 @@
 # Writes public tables from R's packages in the form that the scored suites read, with the peers' scores in peers.json.
 # Usage: Rscript public-tables.R FOLDER
 folder <- commandArgs(trailingOnly = TRUE)[1]
+dir.create(folder, showWarnings = FALSE)
 load_table <- function(package, name, target, drop = NULL, transform = identity) {
   table <- as.data.frame(get(data(list = name, package = package, envir = environment())))
   y <- transform(table[[target]])
