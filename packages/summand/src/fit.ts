@@ -104,13 +104,12 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
     loss,
     offset,
   };
-  const { candidates, recipe, testError, heldOut } = isTall(data)
+  const { search, finished, recipe, testError, heldOut } = isTall(data)
     ? await chooseTall(training, settings, options)
     : await validate(training, settings, interactions !== 'auto', options);
   const stability =
     stabilityOptions && (await selectStably({ data: training, settings, seed }, stabilityOptions, options));
-  const finished = await finish(candidates, recipe);
-  const report = describe(candidates.search, finished, recipe, stability);
+  const report = describe(search, finished, recipe, stability);
   return buildModel(data, finished.fit, {
     ...report,
     heldOut,
@@ -120,7 +119,8 @@ async function fitPrepared(prepared: PreparedData, options: FitOptions): Promise
 
 async function chooseTall(data: TrainingData, settings: Settings, options: RunOptions): Promise<Validated> {
   const { search, found, ...tested } = await searchTall(data, settings, options);
-  return { candidates: { search, sparse: [found] }, recipe: listRecipes(1, false)[0], ...tested };
+  const [recipe] = listRecipes(1, false);
+  return { search, finished: await finish({ search, sparse: [found] }, recipe), recipe, ...tested };
 }
 
 function checkPairs(

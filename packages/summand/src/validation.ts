@@ -7,9 +7,11 @@ import { dependentBlocks } from '@summand/numerics/internal';
 import { dealFolds, describeFolds, type Split } from '@summand/standard/internal';
 import { fitCandidates, type Candidates, type Settings } from './candidates.js';
 import type { Coefficients } from './design/coefficients.js';
+import { finish, type Finished } from './finish.js';
 import { LASSO_STEPS } from './lasso.js';
 import { chooseRecipe, listRecipes, mayNeedLasso, type Recipe } from './recipes.js';
 import { keepDirections } from './search/monotone.js';
+import type { Search } from './search/search.js';
 
 interface Shared {
   readonly data: TrainingData;
@@ -33,7 +35,8 @@ const FOLDS = 5;
 const ENOUGH_HELD_OUT = 1000;
 
 export interface Validated {
-  readonly candidates: Pick<Candidates, 'search' | 'sparse'> & Partial<Candidates>;
+  readonly search: Search;
+  readonly finished: Finished;
   readonly recipe: Recipe;
   readonly testError: TestError;
   readonly heldOut: readonly HeldOut[];
@@ -57,10 +60,18 @@ export async function validate(
   const dealt = dealFolds(response, FOLDS, createRandom(seed));
   const folds = dealt.slice(0, needed);
   let whole: Promise<Candidates> | undefined;
-  const start = (): Promise<Candidates> => (whole ??= fitCandidates(data, settings, signal));
+  let likeliest: Finished | undefined;
+  const mustWait = mayNeedLasso(settings.columns.length, response);
+  // The folds mostly keep the last stage, so it is finished while other threads are still on them.
+  async function searchAll(): Promise<Candidates> {
+    const found = await fitCandidates(data, settings, signal);
+    if (!mustWait) likeliest = await finish(found, listRecipes(stageCount(found), false).at(-1)!);
+    return found;
+  }
+  const start = (): Promise<Candidates> => (whole ??= searchAll());
 
   // Unless the folds must wait to hear whether the lasso is wanted, the search on all rows runs beside them.
-  const first = mayNeedLasso(settings.columns.length, response) ? await start() : undefined;
+  const first = mustWait ? await start() : undefined;
   const hasPairs = first ? stageCount(first) > 1 : settings.pairs !== 'none';
   const shared = {
     data,
@@ -86,9 +97,11 @@ export async function validate(
   };
   const picks = scores.map((own) => pick(scores.length === 1 ? scores : scores.filter((other) => other !== own)));
   const method = `${folds.length < dealt.length ? `${folds.length} of the folds of ` : ''}${dealt.length}-fold cross-validation of the whole search${describeFolds(response)}`;
+  const recipe = shared.recipes[pick(scores)];
   return {
-    candidates,
-    recipe: shared.recipes[pick(scores)],
+    search: candidates.search,
+    finished: likeliest && recipe.stage === last ? likeliest : await finish(candidates, recipe),
+    recipe,
     testError: { method, ...pooledError(scores, picks, response) },
     heldOut: scores.map(({ etas }, k) => ({ rows: folds[k].testRows, eta: etas[picks[k]] })),
   };
