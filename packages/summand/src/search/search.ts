@@ -37,7 +37,7 @@ export interface Found {
 /** How many columns may enter at the price of the last of them. */
 const CREDIT = 4;
 /** On a logit or log scale, the rate of the prior on a term's size. It keeps separated classes finite. */
-const RESTRAINT = 1;
+const RESTRAINT = { parts: 0.5, lattices: 1 };
 const MOST_ROUNDS = 12;
 const MOST_LATTICE_ROUNDS = 4;
 /** The functions of the parts that are out and are weighed exactly in a round. */
@@ -51,7 +51,7 @@ const DRIFT = 0.15;
 export class Search {
   readonly evaluator: Evaluator;
   readonly start: Found;
-  private readonly restraint: number;
+  private readonly restraint: typeof RESTRAINT;
   private readonly jumps: Jumps;
   private readonly products: CrossProducts;
   private readonly refused = new Map<string, number>();
@@ -64,7 +64,8 @@ export class Search {
     this.evaluator = new Evaluator(rows);
     const point = this.evaluator.nullPoint();
     this.start = { point, variances: new Map(), degreesOfFreedom: 0, dispersion: this.evaluator.dispersion(point, 0) };
-    this.restraint = design.data.loss.dispersion === undefined || design.data.response.relativeWeights ? 0 : RESTRAINT;
+    const hasOwnScale = design.data.loss.dispersion === undefined || design.data.response.relativeWeights;
+    this.restraint = hasOwnScale ? { parts: 0, lattices: 0 } : RESTRAINT;
     this.jumps = new Jumps(design);
     this.products = new CrossProducts(rows);
   }
@@ -222,7 +223,7 @@ export class Search {
       inflation: (part) => uneven?.of(part) ?? 1,
       mostInflation: uneven?.most ?? 1,
       prices: () => new Prices(local.variances.keys(), point.lattices.keys(), this.market(leastRank, 0)),
-      restraint: this.restraint,
+      restraint: this.restraint.parts,
       mostAdded: Math.max(6, found.variances.size),
       mostParts: Math.min(MOST_PARTS, this.rows.rowCount / 2),
     };
@@ -237,7 +238,7 @@ export class Search {
     };
     return {
       dispersion: found.dispersion * this.excess(found),
-      restraint: this.restraint,
+      restraint: this.restraint.lattices,
       refused: this.refused,
       prices: (lattices) => new Prices(found.variances.keys(), lattices, market),
       offers: (lattices) =>
