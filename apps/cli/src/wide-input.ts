@@ -7,7 +7,7 @@ import type { ColumnChunks } from '@summand/screening';
 import { readInput, readOptions, type InputFlags } from './input.js';
 
 const WHOLE_BELOW_BYTES = 32e6;
-const GROUP_CELLS = 6e6;
+const GROUP_CELLS = 4.5e6;
 /** What is kept about a column while it is read takes as much memory as this many of its numbers. */
 const FEWEST_ROWS = 200;
 const PIECES = 4;

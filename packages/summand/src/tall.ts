@@ -10,8 +10,10 @@ import { allRows, batchedRows } from './design/rows.js';
 import { keepDirections } from './search/monotone.js';
 import { Search, type Found } from './search/search.js';
 
-const TALL = 100_000;
+/** About here, batches take as long as a search on stored columns and its fold, in far less memory. */
+const TALL = 60_000;
 const SAMPLE_ROWS = 20_000;
+const DETAIL_ROWS = 100_000;
 const MOST_TEST_ROWS = 100_000;
 /** So many rows of each class join the sample, however rare the class. */
 const CLASS_ROWS = 10;
@@ -75,6 +77,6 @@ export function splitRows(
     training: rows,
     test: testRows,
     sample: sampleOf(SAMPLE_ROWS),
-    detail: sampleOf(TALL),
+    detail: sampleOf(DETAIL_ROWS),
   };
 }

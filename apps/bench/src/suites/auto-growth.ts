@@ -2,7 +2,7 @@ import { inNewProcess } from '../memory.js';
 import { printTable, type Suite } from '../suite.js';
 
 /** They straddle the sizes at which the fit changes its ways. */
-const ROW_COUNTS = [1000, 3000, 10_000, 19_000, 21_000, 50_000, 99_000, 101_000, 300_000, 1_000_000];
+const ROW_COUNTS = [1000, 3000, 10_000, 19_000, 21_000, 59_000, 61_000, 99_000, 101_000, 300_000, 1_000_000];
 const SCALE = new URL('scale.js', import.meta.url).href;
 
 export const suite: Suite = {
