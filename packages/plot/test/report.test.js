@@ -40,7 +40,7 @@ test("a classifier's report names its file, class, baseline and the columns left
   const [basic, plus] = model.predict(['basic', 'plus'].map((plan) => ({ ...data[0], plan }))).map((p) => p / (1 - p));
   const [ratio] = numbersOf(
     sections.Findings.textContent,
-    /"basic" to "plus" multiplies the odds of gone by (\d+\.\d+)/,
+    /"basic" to "plus" multiplies the odds of gone by (\d+(?:\.\d+)?)/,
   );
   expect(ratio).toBeCloseTo(plus / basic, 1);
   expect(report).not.toMatch(/log odds/);
