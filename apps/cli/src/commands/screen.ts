@@ -43,7 +43,7 @@ export const register: Register = (program) => {
     .option('--set <name=value>', 'an option of the method; may be repeated', settingFlag)
     .option(
       '--chunk-columns <count>',
-      'read this many columns in a pass (default: 48 MB of them, for a large file)',
+      'read this many columns in a pass (default: 36 MB of them, for a large file)',
       (text) => checkNumber('--chunk-columns', numberFlag(text), { integer: true, min: 1 }),
     )
     .option('--out <file>', 'write the rank and score of every column as CSV')
