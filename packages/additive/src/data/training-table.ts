@@ -25,5 +25,5 @@ export function trainingTable(data: TableInput, { target, family, event, weights
 function lossOf(family: unknown): Loss | undefined {
   if (typeof family === 'string')
     return Object.hasOwn(families, family) ? families[family as keyof typeof families]() : undefined;
-  return typeof family === 'object' ? ((family as Loss | null) ?? undefined) : undefined;
+  return typeof family === 'object' && family !== null ? (family as Loss) : undefined;
 }

@@ -72,8 +72,8 @@ function axisPrecision({ axis, positions, shares, ranks, reach, centred }: Side,
     add(b, b, tie * correlation);
     add(a, b, -tie);
   }
-  for (let a = 0; centred && a < shares.length; a++)
-    for (let b = 0; b <= a; b++) add(a, b, CENTRING * shares[a] * shares[b]);
+  if (centred)
+    for (let a = 0; a < shares.length; a++) for (let b = 0; b <= a; b++) add(a, b, CENTRING * shares[a] * shares[b]);
   return band;
 }
 

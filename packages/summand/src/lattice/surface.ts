@@ -167,10 +167,12 @@ class Purifier {
         squares > (BEYOND_CHANCE * whole * (size + 1)) / this.rows.rowCount;
       const isShort = (grid: Grid, held: number): boolean =>
         full.size > grid.size && isClear(all - held, full.size - grid.size);
-      // It bends no more finely than it must.
-      for (let depth = line.depths[0] + 1; isShort(line, straight); depth++) {
-        const grid = new Grid([variable], [depth]);
-        if (!isShort(grid, this.#held(grid))) return [grid];
+      if (isShort(line, straight)) {
+        // It bends no more finely than it must.
+        let grid = line;
+        do grid = new Grid([variable], [grid.depths[0] + 1]);
+        while (isShort(grid, this.#held(grid)));
+        return [grid];
       }
       return shapeOf(variable) === 'line' || isClear(straight, line.size) ? [line] : [];
     });
